@@ -1,0 +1,50 @@
+"""Find the cheapest set of experiments that reveals a causal graph, and prove it."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from sepopt.design import Design as Design
+    from sepopt.errors import InputError as InputError
+    from sepopt.errors import VerificationError as VerificationError
+    from sepopt.io import read_graph as read_graph
+    from sepopt.mis import max_weight_independent_set as max_weight_independent_set
+    from sepopt.result import IndependentSetResult as IndependentSetResult
+    from sepopt.result import Promise as Promise
+    from sepopt.result import Result as Result
+    from sepopt.result import Status as Status
+    from sepopt.result import Stop as Stop
+    from sepopt.solving import solve as solve
+    from sepopt.verify import Verdict as Verdict
+    from sepopt.verify import check as check
+
+__version__ = "0.1.0"
+
+# Names load on first use, so that `import sepopt` and `sepopt --help` cost nothing.
+_HOMES = {
+    "Design": "design",
+    "IndependentSetResult": "result",
+    "InputError": "errors",
+    "Promise": "result",
+    "Result": "result",
+    "Status": "result",
+    "Stop": "result",
+    "Verdict": "verify",
+    "VerificationError": "errors",
+    "check": "verify",
+    "max_weight_independent_set": "mis",
+    "read_graph": "io",
+    "solve": "solving",
+}
+
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'sepopt' has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f"sepopt.{_HOMES[name]}"), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_HOMES})

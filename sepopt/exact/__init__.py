@@ -1,0 +1,1 @@
+"""The exact searches. `search.py` shows which one runs when."""

@@ -1,0 +1,1 @@
+"""The integer programs, each written once as a solver-neutral `Model`."""

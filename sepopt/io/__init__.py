@@ -1,0 +1,1 @@
+"""Reading graphs and costs, and writing plans."""
