@@ -1,0 +1,35 @@
+"""Chordal graphs: every cycle of four or more nodes has a chord."""
+
+from collections.abc import Sequence
+
+
+def elimination_order(neighbours: Sequence[set[int]]) -> list[int] | None:
+    """An order in which each node's later neighbours form a clique, or None if the graph is not chordal.
+
+    Maximum cardinality search (Tarjan and Yannakakis 1984), in O(n + edges). It stops at the first
+    node that shows the graph not to be chordal.
+    """
+    earlier: list[list[int]] = [[] for _ in neighbours]
+    visited = [False] * len(neighbours)
+    # by_count[k] has the nodes with k visited neighbours, and stale entries of nodes that moved up.
+    by_count = [list(reversed(range(len(neighbours))))]
+    order: list[int] = []
+    while len(order) < len(neighbours):
+        if not by_count[-1]:
+            by_count.pop()
+            continue
+        v = by_count[-1].pop()
+        if visited[v]:
+            continue
+        # The last visited neighbour's own earlier neighbours are already known to form a clique.
+        if len(earlier[v]) > 1 and not neighbours[earlier[v][-1]].issuperset(earlier[v][:-1]):
+            return None
+        visited[v] = True
+        order.append(v)
+        for u in neighbours[v]:
+            if not visited[u]:
+                earlier[u].append(v)
+                if len(earlier[u]) == len(by_count):
+                    by_count.append([])
+                by_count[len(earlier[u])].append(u)
+    return order[::-1]
