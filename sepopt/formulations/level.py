@@ -1,0 +1,129 @@
+"""The `level` program: only each row's weight is chosen (models/level.md). In general it is a bound."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+from math import comb
+
+from sepopt.antichains import lightest_profiles
+from sepopt.clock import Clock
+from sepopt.formulations.limits import add_allowance, weight_ranges
+from sepopt.formulations.model import Model, Terms, Values, summed
+from sepopt.graphs.cliques import Clique, useful_cliques
+from sepopt.problem import Problem, separates
+
+
+class LevelModel:
+    """`heavy[v][k]` is the variable that says "row v has at least k ones", where that is not fixed."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.model = model = Model()
+        self.ranges = weight_ranges(problem)
+        self.top = max((span[-1] for span in self.ranges), default=0)
+        self.heavy = [
+            {k: model.variable(f"h_{v}_{k}", problem.weights[v]) for k in span[1:]}
+            for v, span in enumerate(self.ranges)
+        ]
+        model.offset = sum(w * span[0] for w, span in zip(problem.weights, self.ranges, strict=True))
+        for steps in self.heavy:
+            for k in list(steps)[1:]:
+                model.add([(steps[k - 1], 1), (steps[k], -1)], low=0)
+        self.missed = add_allowance(model, problem)
+        if problem.max_size is not None:
+            room = problem.m * problem.max_size - sum(span[0] for span in self.ranges)
+            model.add(summed(x for steps in self.heavy for x in steps.values()), high=room)
+        if problem.strong:
+            self._add_zero_rows()
+
+    def at_most(self, counted: Iterable[tuple[int, int, int, int]], most: int, others: Terms = ()) -> None:
+        """Add Σ coefficient × [low ≤ weight of v ≤ high] + others ≤ most, from (v, low, high, coefficient)."""
+        terms: dict[int, int] = defaultdict(int, others)
+        for v, low, high, coefficient in counted:
+            for k, sign in ((low, coefficient), (high + 1, -coefficient)):
+                if k <= self.ranges[v][0]:
+                    most -= sign
+                elif k in self.heavy[v]:
+                    terms[self.heavy[v][k]] += sign
+        if sum(coefficient for coefficient in terms.values() if coefficient > 0) > most:
+            self.model.add(terms.items(), high=most)
+
+    def add_clique(self, clique: Clique) -> None:
+        """Add what a clique implies for the weights of its nodes."""
+        if self.missed:
+            for top in range(self.top + 1):
+                for crowding in range(1, len(clique)):
+                    self.add_crowding(clique, [crowding] * (top + 1))
+        elif self.problem.strong:
+            self._add_profile_choice(clique)
+        else:
+            for k in range(self.top + 1):
+                self.add_capacity(clique, k)
+
+    def add_capacity(self, clique: Clique, weight: int) -> None:
+        """Separating: a clique holds each vector of this weight at most once."""
+        if len(clique) > (vectors := comb(self.problem.m, weight)):
+            self.at_most(((v, weight, weight, 1) for v in clique), vectors)
+
+    def add_crowding(self, clique: Clique, crowding: Sequence[int]) -> None:
+        """q nodes of a clique on r vectors lose at least t·q − r·t(t + 1)/2 edges, for any whole t ≥ 0.
+
+        That is the sum of s(s − 1)/2 ≥ t·s − t(t + 1)/2 over the vectors, with s nodes on each.
+        `crowding[k]` is the t for weight k; the losses of different weights add up.
+        """
+        slack = sum(comb(self.problem.m, k) * t * (t + 1) // 2 for k, t in enumerate(crowding))
+        if max(crowding) * len(clique) > slack:
+            counted = ((v, k, k, t) for v in clique for k, t in enumerate(crowding))
+            self.at_most(counted, slack, summed(self.excuses(combinations(clique, 2)), -1))
+
+    def excuses(self, edges: Iterable[tuple[int, int]]) -> list[int]:
+        return [self.missed[self.problem.edge_index(u, v)] for u, v in edges] if self.missed else []
+
+    def _add_zero_rows(self) -> None:
+        for u, v in self.problem.edges:
+            for end in (u, v):
+                if not self.ranges[end][0]:
+                    self.at_most([(end, 0, 0, 1)], 0, summed(self.excuses([(u, v)]), -1))
+
+    def _add_profile_choice(self, clique: Clique) -> None:
+        profiles = lightest_profiles(self.problem.m, len(clique))
+        if not profiles:
+            self.model.contradictory = True
+            return
+        chosen = []
+        if len(profiles) > 1:
+            chosen = [self.model.variable(f"p_{len(self.model.names)}") for _ in profiles]
+            self.model.add(summed(chosen), 1, 1)
+        for k, counts in enumerate(zip(*profiles, strict=True), 1):
+            extra = ((x, min(counts) - count) for x, count in zip(chosen, counts, strict=False))
+            self.at_most(((v, 0, k, 1) for v in clique), min(counts), extra)
+
+    def levels(self, values: Values) -> list[int]:
+        """Each node's row weight in a solution."""
+        return [
+            span[0] + sum(values[x] for x in steps.values())
+            for span, steps in zip(self.ranges, self.heavy, strict=True)
+        ]
+
+    def start(self, rows: Sequence[int]) -> dict[int, int]:
+        """The values that a design gives to the weights and the excuses."""
+        values = {
+            x: int(row.bit_count() >= k)
+            for row, steps in zip(rows, self.heavy, strict=True)
+            for k, x in steps.items()
+        }
+        for x, (u, v) in zip(self.missed, self.problem.edges, strict=False):
+            values[x] = int(not separates(rows[u], rows[v], self.problem.strong))
+        return values
+
+
+def build(problem: Problem, clock: Clock) -> LevelModel:
+    """The program with the rows of all useful cliques."""
+    levels = LevelModel(problem)
+    cliques = useful_cliques(problem.neighbours, clock.check)
+    if levels.missed:
+        cliques = [[u, v] for u, v in problem.edges] + [clique for clique in cliques if len(clique) > 2]
+    for clique in cliques:
+        clock.check()
+        levels.add_clique(clique)
+    return levels

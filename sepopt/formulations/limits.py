@@ -1,0 +1,89 @@
+"""What every formulation shares: which weights a row needs, the allowance and the size cap."""
+
+from collections.abc import Callable
+from math import comb
+
+from sepopt.formulations.model import Model, Values, summed
+from sepopt.graphs.structure import degeneracy_order
+from sepopt.problem import Problem
+
+# Solvers check rows to within about 1e-6 of their size, so larger ones could not be told apart.
+_LARGEST_ROW = 100_000
+
+
+def columns_that_suffice(problem: Problem) -> int:
+    """With this many columns, any set of nodes can take unit vectors that differ along every edge.
+
+    Along a degeneracy order a node finds at most d columns taken by neighbours and (n − 1) / K full.
+    Putting these in place of a design's non-zero rows loses no edge and adds no cost.
+    """
+    full = (problem.n - 1) // problem.max_size if problem.max_size else 0
+    return min(problem.n, degeneracy_order(problem.neighbours)[1] + 1 + full)
+
+
+def weight_ranges(problem: Problem) -> list[range]:
+    """For each node, the row weights that it can have in an optimal design with the fewest ones."""
+    m = problem.m
+    heaviest = m // 2 if problem.strong else m  # Strong: slide down a symmetric chain to the middle.
+    if m >= columns_that_suffice(problem):
+        heaviest = min(heaviest, 1)
+    ranges = []
+    for v, adjacent in enumerate(problem.neighbours):
+        if not adjacent or v in problem.forbidden or problem.max_size == 0:
+            ranges.append(range(1))
+        elif problem.strong:
+            # The zero row lies below every other, so it loses all its edges.
+            ranges.append(range(0 if problem.allowance or not heaviest else 1, heaviest + 1))
+        elif problem.max_size is None:
+            # Its d neighbours leave one of the d + 1 lightest vectors free.
+            ranges.append(range(min(heaviest, _weight_of_nth_lightest(m, len(adjacent) + 1)) + 1))
+        else:
+            ranges.append(range(heaviest + 1))
+    return ranges
+
+
+def _weight_of_nth_lightest(m: int, place: int) -> int:
+    weight = 0
+    while weight < m and (place := place - comb(m, weight)) > 0:
+        weight += 1
+    return weight
+
+
+def add_allowance(model: Model, problem: Problem) -> list[int]:
+    """A variable for each edge that excuses it, within the allowance; none without an allowance.
+
+    Importances too fine for a solver are rounded down, so a solution can overshoot: see `cut_overshoot`.
+    """
+    if not problem.allowance:
+        return []
+    missed = [model.variable(f"miss_{u}_{v}") for u, v in problem.edges]
+    grain = problem.allowance // _LARGEST_ROW + 1
+    most = problem.allowance // grain
+    model.add(
+        zip(missed, (min(worth // grain, most + 1) for worth in problem.importance), strict=True), high=most
+    )
+    return missed
+
+
+def allowance_is_rounded(problem: Problem) -> bool:
+    return problem.allowance >= _LARGEST_ROW
+
+
+def cut_overshoot(model: Model, problem: Problem, missed: list[int], values: Values) -> bool:
+    """If a solution excuses more than the allowance, rule out excusing its largest edges together."""
+    excused = sorted(((problem.importance[e], x) for e, x in enumerate(missed) if values[x]), reverse=True)
+    total = 0
+    for count, (worth, _) in enumerate(excused, 1):
+        total += worth
+        if total > problem.allowance:
+            # An edge that is worth as much as the largest can stand in for any of them.
+            larger = (x for e, x in enumerate(missed) if problem.importance[e] >= excused[0][0])
+            model.add(summed(sorted({*larger, *(x for _, x in excused[:count])})), high=count - 1)
+            return True
+    return False
+
+
+def add_size_cap(model: Model, problem: Problem, entry: Callable[[int, int], list[int]]) -> None:
+    if problem.max_size is not None:
+        for j in range(problem.m):
+            model.add(summed(x for v in range(problem.n) for x in entry(v, j)), high=problem.max_size)
