@@ -1,0 +1,46 @@
+"""The paper's conventions, which all the methods share."""
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+
+from sepopt.errors import counted
+from sepopt.outcome import Outcome
+from sepopt.problem import Problem, Rows
+
+
+def log(value: int | Fraction) -> int:
+    """The logarithm to base 2, rounded up, and 0 for anything up to 1."""
+    return max(0, math.ceil(value) - 1).bit_length()
+
+
+def nodes_with_edges(problem: Problem) -> list[int]:
+    """The nodes that a method places. An isolated node needs no intervention, in strong designs too."""
+    return [v for v, adjacent in enumerate(problem.neighbours) if adjacent]
+
+
+def cost_of(nodes: Iterable[int], weights: Sequence[int]) -> int:
+    return sum(map(weights.__getitem__, nodes))
+
+
+def costliest(nodes: Iterable[int], weights: Sequence[int], count: int | None = None) -> list[int]:
+    """The `count` nodes of highest cost, costliest first. Ties keep their order."""
+    return sorted(nodes, key=weights.__getitem__, reverse=True)[:count]
+
+
+def rows_of(problem: Problem, classes: Sequence[Sequence[int]], vectors: Iterable[int]) -> Rows:
+    """Each class takes the next vector. Nodes in no class get the zero row."""
+    rows, supply = [0] * problem.n, iter(vectors)
+    for members in classes:
+        vector = next(supply)
+        for v in members:
+            rows[v] = vector
+    return rows
+
+
+def report_too_few(outcome: Outcome, m: int, needed: int, why: str) -> None:
+    """Record that the method ran out of vectors, which proves nothing about other methods."""
+    outcome.working_m = needed
+    outcome.reason = (
+        f"This method needs {counted(needed, 'intervention')} here, not {m}: {why}. Try -m {needed}."
+    )

@@ -1,0 +1,26 @@
+"""The greedy algorithm of Lindgren et al. 2018, from which the paper starts."""
+
+from dataclasses import replace
+
+from sepopt.approx.catalogue import METHODS
+from sepopt.approx.common import nodes_with_edges
+from sepopt.approx.peeling import assign, has_light_vectors, peel, peeling_promise, verify_peeling
+from sepopt.clock import Clock
+from sepopt.exact.independent import heaviest_independent_set
+from sepopt.outcome import Outcome
+from sepopt.problem import Problem
+from sepopt.settings import Settings
+
+
+def design(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome) -> None:
+    """Algorithm 1 with exact maximum-cost independent sets. Each of them is NP-hard to find."""
+    outcome.promise = peeling_promise(METHODS["greedy"].source, problem, 0, "m > 2 log(classes)", met=False)
+    classes = peel(
+        problem,
+        lambda left, weights: heaviest_independent_set(problem.neighbours, weights, clock, left),
+        clock,
+    )
+    outcome.promise = replace(outcome.promise, conditions_met=has_light_vectors(problem.m, len(classes)))
+    assign(problem, classes, clock, outcome)
+    if settings.verify_peeling and outcome.rows is not None:
+        verify_peeling(problem, nodes_with_edges(problem), classes, clock, outcome)

@@ -1,0 +1,86 @@
+"""Algorithm 5, and the two designs that peel with it (appendix E)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import count
+
+from sepopt.approx.catalogue import METHODS, SET_METHODS
+from sepopt.approx.common import costliest, log, nodes_with_edges
+from sepopt.approx.parts import small_parts
+from sepopt.approx.peeling import assign, has_light_vectors, peel, peeling_promise, verify_peeling
+from sepopt.clock import Clock
+from sepopt.exact.independent import heaviest_independent_set
+from sepopt.outcome import Outcome, SetOutcome
+from sepopt.problem import Problem
+from sepopt.result import Promise
+from sepopt.settings import Settings
+
+_NO_ORACLE = "Connected parts are merged until the cut fits, in place of the partition oracle."
+_HALVING = "The rounds get ε/2, ε/4, … in place of ε/n each."
+
+
+def near_mis_by_parts(
+    problem: Problem, nodes: list[int], weights: Sequence[int], epsilon: Fraction, clock: Clock
+) -> list[int]:
+    """Algorithm 5: a set with at most εnΔ edges that costs as much as any independent set of `nodes`.
+
+    The parts' own sets together cost at least that much. Dropping the ends of crossing edges loses
+    at most εn nodes, and the εn costliest nodes outside make up for them (Lemma E.5). The time is
+    exponential in the size of the parts, which stay small on a hyperfinite graph.
+    """
+    neighbours, share = problem.neighbours, epsilon * problem.n
+    parts = small_parts(neighbours, nodes, math.floor(share / 2), clock)  # line 3
+    part_of = {v: i for i, part in enumerate(parts) for v in part}
+    chosen = [v for part in parts for v in heaviest_independent_set(neighbours, weights, clock, part)]  # 4-6
+    inner = {v for v in chosen if all(part_of.get(u) in (None, part_of[v]) for u in neighbours[v])}  # 7-9
+    padding = costliest((v for v in nodes if v not in inner), weights, math.floor(share))  # line 10
+    return sorted([*inner, *padding])
+
+
+def design(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome) -> None:
+    """Propositions E.7 and E.8: Algorithm 1, or Algorithm 4, with Algorithm 5 in each round."""
+    epsilon = settings.epsilon
+    assert epsilon is not None
+    # Nothing bounds the rounds by 1/ε here, so the stated condition alone does not keep the vectors light.
+    conditions = f"m > 2 log(1/ε) = {2 * log(1 / epsilon)}, and m > 2 log(classes)"
+    outcome.promise = peeling_promise(
+        METHODS["hyperfinite"].source,
+        problem,
+        _allowance(problem, epsilon),
+        conditions,
+        met=False,
+        departures=(_NO_ORACLE, _HALVING),
+    )
+    shares = (epsilon / 2**number for number in count(1))
+    classes = peel(
+        problem, lambda left, weights: near_mis_by_parts(problem, left, weights, next(shares), clock), clock
+    )
+    met = has_light_vectors(problem.m, max(len(classes), math.ceil(1 / epsilon)))
+    outcome.promise = replace(outcome.promise, conditions_met=met)
+    assign(problem, classes, clock, outcome)
+    if settings.verify_peeling and outcome.rows is not None:
+        verify_peeling(problem, nodes_with_edges(problem), classes, clock, outcome)
+
+
+def node_set(problem: Problem, settings: Settings, clock: Clock, outcome: SetOutcome) -> None:
+    """Algorithm 5 alone, on the whole graph (Theorem E.6)."""
+    assert settings.epsilon is not None
+    outcome.promise = Promise(
+        SET_METHODS["hyperfinite"].source,
+        ratio=1,
+        allowance=_allowance(problem, settings.epsilon),
+        conditions="none",
+        conditions_met=True,
+        departures=(_NO_ORACLE,),
+        peeled_sets="not checked",
+    )
+    nodes = list(range(problem.n))
+    outcome.members = near_mis_by_parts(problem, nodes, problem.weights, settings.epsilon, clock)
+    if settings.verify_peeling:
+        verify_peeling(problem, nodes, [outcome.members], clock, outcome)
+
+
+def _allowance(problem: Problem, epsilon: Fraction) -> int:
+    return math.floor(epsilon * problem.n * max(map(len, problem.neighbours), default=0))

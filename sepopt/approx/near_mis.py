@@ -1,0 +1,147 @@
+"""Algorithm 2, and the designs that peel with it (Theorems 4.6 and 5.2)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from sepopt.approx.catalogue import METHODS, SET_METHODS
+from sepopt.approx.common import cost_of, costliest, log, nodes_with_edges
+from sepopt.approx.independent_set import Sampling, Search
+from sepopt.approx.peeling import assign, has_light_vectors, peel, peeling_promise, verify_peeling
+from sepopt.clock import Clock
+from sepopt.errors import counted
+from sepopt.outcome import Outcome, SetOutcome
+from sepopt.problem import Problem
+from sepopt.result import Promise
+from sepopt.settings import Settings
+
+_CERTAIN = "each set costs as much as the best independent set: certain in exhaustive mode, else if verified"
+
+
+@dataclass(frozen=True)
+class Round:
+    """A set of Algorithm 2. If it was `sampled`, it may cost less than the best independent set."""
+
+    members: list[int]
+    sampled: bool
+
+
+def near_mis(
+    problem: Problem,
+    nodes: list[int],
+    weights: Sequence[int],
+    epsilon: Fraction,
+    sampling: Sampling,
+    clock: Clock,
+) -> Round:
+    """Algorithm 2: at least √ε·n of `nodes` (or all of them), with at most εn² edges among them.
+
+    In exhaustive mode the set costs as much as any independent set of `nodes` (Lemma C.7).
+    """
+    n, total = problem.n, cost_of(nodes, weights)
+    top = costliest(nodes, weights, _root_up(epsilon * n * n))  # line 3
+    if cost_of(top, weights) == total:
+        return Round(sorted(top), sampled=False)
+
+    positive = [weights[v] for v in nodes if weights[v]]
+    gamma = epsilon / (8 * Fraction(max(positive), min(positive)))
+    delta = 2 * gamma * sampling.delta / log(1 / epsilon)
+    # Half of the edges go to Algorithm 3 and half to the padding.
+    search = Search(problem, nodes, weights, gamma, epsilon / 2, sampling, clock)
+
+    # Lines 4, 5 and 10 lower ρ until some Ẑ(U) passes. No Ẑ(U) depends on ρ, so the costliest passes
+    # first, and one search does for all ρ. ρ ≥ √ε ≥ ε, so its sample is large enough for each.
+    best: list[int] = []
+    for better in search.improving_sets(epsilon, delta):
+        best = better
+    if cost_of(best, weights) ** 2 >= epsilon * ((1 - 3 * gamma) * total) ** 2:
+        inside = set(best)
+        padding = costliest((v for v in nodes if v not in inside), weights, math.floor(epsilon * n / 2))  # 6
+        # Line 7. Its edge test always holds: both halves keep their share.
+        if cost_of(best + padding, weights) >= cost_of(top, weights):
+            return Round(sorted(best + padding), not search.exhaustive)
+    return Round(sorted(top), not search.exhaustive)  # line 12
+
+
+def design(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome) -> None:
+    """Algorithm 1, or Algorithm 4, with Algorithm 2 in each round.
+
+    A round gets ε², so it takes εn nodes or more and leaves at most εn edges for each node.
+    """
+    epsilon, sampling = settings.epsilon, Sampling.from_settings(settings)
+    assert epsilon is not None
+    outcome.promise = peeling_promise(
+        METHODS["near-mis"].source,
+        problem,
+        math.floor(epsilon * problem.n**2),
+        f"m > 2 log(1/ε) = {2 * log(1 / epsilon)}, and {_CERTAIN}",
+        met=False,
+    )
+    sampling = replace(sampling, delta=epsilon * sampling.delta)
+    rounds: list[Round] = []
+
+    def next_class(left: list[int], weights: Sequence[int]) -> list[int]:
+        rounds.append(near_mis(problem, left, weights, epsilon**2, sampling, clock))
+        return rounds[-1].members
+
+    classes = peel(problem, next_class, clock)
+    m_is_large = has_light_vectors(problem.m, math.ceil(1 / epsilon))
+    _record_mode(rounds, sampling, m_is_large, outcome)
+    assign(problem, classes, clock, outcome)
+    if settings.verify_peeling and outcome.rows is not None:
+        _verify(problem, nodes_with_edges(problem), classes, m_is_large, clock, outcome)
+
+
+def node_set(problem: Problem, settings: Settings, clock: Clock, outcome: SetOutcome) -> None:
+    """Algorithm 2 alone, on the whole graph."""
+    epsilon, sampling = settings.epsilon, Sampling.from_settings(settings)
+    assert epsilon is not None
+    outcome.promise = Promise(
+        SET_METHODS["near-mis"].source,
+        ratio=1,
+        allowance=math.floor(epsilon * problem.n**2),
+        conditions="Algorithm 3 ran in exhaustive mode, or the set is verified",
+        conditions_met=False,
+        peeled_sets="not checked",
+    )
+    nodes = list(range(problem.n))
+    found = near_mis(problem, nodes, problem.weights, epsilon, sampling, clock)
+    _record_mode([found], sampling, True, outcome)
+    outcome.members = found.members
+    if settings.verify_peeling:
+        _verify(problem, nodes, [found.members], True, clock, outcome)
+
+
+def _record_mode(
+    rounds: list[Round], sampling: Sampling, others_met: bool, outcome: Outcome | SetOutcome
+) -> None:
+    sampled = sum(found.sampled for found in rounds)
+    departure = "Algorithm 3 ran in exhaustive mode: it tried every independent subset and drew no sample."
+    if sampled:
+        departure = (
+            f"Algorithm 3 ran in sampled mode for {sampled} of {counted(len(rounds), 'set')}: "
+            f"{counted(sampling.trials, 'trial')} each, in place of every subset of its sample."
+        )
+    assert outcome.promise
+    outcome.promise = replace(
+        outcome.promise, conditions_met=others_met and not sampled, departures=(departure,)
+    )
+
+
+def _verify(
+    problem: Problem,
+    nodes: list[int],
+    classes: list[list[int]],
+    others_met: bool,
+    clock: Clock,
+    outcome: Outcome | SetOutcome,
+) -> None:
+    """Sampled sets that pass the check give the theorem all that it asks of them."""
+    if verify_peeling(problem, nodes, classes, clock, outcome) and outcome.promise:
+        outcome.promise = replace(outcome.promise, conditions_met=others_met)
+
+
+def _root_up(value: Fraction) -> int:
+    """⌈√value⌉, exactly."""
+    return math.isqrt(math.ceil(value) - 1) + 1 if value else 0
