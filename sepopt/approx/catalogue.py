@@ -69,7 +69,7 @@ METHODS = _by_name(
         BOTH_KINDS,
         ("epsilon", "verify_peeling"),
         "Peel nearly independent sets that are found by cutting the graph into small parts.",
-        "At most εnΔ edges left. Ratio 2 (strong: 4) + exp(−Ω(m)), for m > 2 log(1/ε) and m > 2 log(classes).",
+        "At most εnΔ edges left. Ratio 2 (strong: 4) + exp(−Ω(m)), for m > 2 log max(1/ε, classes).",
         f"{PAPER}, Algorithm 5 and Propositions E.7 and E.8",
     ),
     Method(

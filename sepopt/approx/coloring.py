@@ -1,12 +1,13 @@
 """The baseline of Lindgren et al. 2018."""
 
-import networkx as nx
+from itertools import count
 
 from sepopt.approx.catalogue import METHODS
 from sepopt.approx.common import cost_of, nodes_with_edges
 from sepopt.approx.peeling import assign
 from sepopt.clock import Clock
 from sepopt.exact.independent import heaviest_independent_set
+from sepopt.graphs.structure import degeneracy_order
 from sepopt.outcome import Outcome
 from sepopt.problem import Problem
 from sepopt.result import Promise
@@ -27,9 +28,11 @@ def design(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome)
 
 def _colour_classes(problem: Problem, nodes: list[int]) -> list[list[int]]:
     """A smallest-last colouring. It uses at most degeneracy + 1 colours: the fewest, on a chordal graph."""
-    graph = nx.empty_graph(nodes)
-    graph.add_edges_from((u, v) for u, v in problem.edges if u in graph and v in graph)
+    neighbours = problem.restricted_to(nodes).neighbours
+    colours: dict[int, int] = {}
     classes: dict[int, list[int]] = {}
-    for v, colour in nx.greedy_color(graph, "smallest_last").items():
-        classes.setdefault(colour, []).append(v)
+    for i in reversed(degeneracy_order(neighbours)[0]):
+        taken = {colours.get(j) for j in neighbours[i]}
+        colours[i] = next(colour for colour in count() if colour not in taken)
+        classes.setdefault(colours[i], []).append(nodes[i])
     return list(classes.values())

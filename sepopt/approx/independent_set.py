@@ -152,7 +152,7 @@ class Search:
                 yield frozenset(taken), free
 
     def _is_promising(self, nodes: list[int]) -> bool:
-        """Whether a subset could improve. Z(U) only shrinks as U grows, so skipping the rest loses nothing."""
+        """Whether a subset could improve. If none of Z(U) can, a larger U only shrinks it further."""
         return cost_of(nodes, self.weights) > self._best
 
     def _degrees(self, z: list[int]) -> list[int]:

@@ -110,9 +110,8 @@ def is_within_two(size: int, m: int, clock: Clock) -> bool:
         return True
     for units in range(m + 1):
         rest = m - units
-        supply = ((k, comb(rest, k) - (comb(rest, k - 1) if k > 2 else 0)) for k in range(2, rest // 2 + 1))
-        # Below four columns the bound is simpler: rows of weight 2, and C(rest, 2) of them at most.
-        least = _first_weights(size, units, supply if rest > 3 else iter([(2, comb(rest, 2))]))
+        heavier = ((k, comb(rest, k) - comb(rest, k - 1)) for k in range(3, rest // 2 + 1))
+        least = _first_weights(size, units, chain([(2, comb(rest, 2))], heavier))
         if len(least) < size:
             continue
         clock.check()

@@ -1,0 +1,172 @@
+"""The published algorithms as functions on the caller's own graph.
+
+Designs come from `solve` and sets from `max_weight_independent_set`, so they are verified alike.
+"""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from sepopt.amounts import Amount, Number, exact, plain
+from sepopt.approx.independent_set import Sampling, Search
+from sepopt.clock import Clock
+from sepopt.errors import InputError, VerificationError
+from sepopt.io.objects import to_graph
+from sepopt.mis import max_weight_independent_set
+from sepopt.problem import Problem
+from sepopt.result import IndependentSetResult, Result, Stop
+from sepopt.settings import Settings
+from sepopt.solving import solve
+from sepopt.terms import Costs, Node, adjacent_pairs, read_epsilon, read_terms
+
+
+def log_n_design(graph: object, m: int | None = None, strong: bool = False, **options: Any) -> Result:
+    """Separate every edge within 2 log n of the optimum (strong: log n), for m ≥ 2 log n.
+
+    `options` are keywords of `solve`, here and in the other designs.
+
+    >>> log_n_design([("a", "b"), ("b", "c")], m=4).design.interventions
+    [['b'], ['b'], [], []]
+    """
+    return solve(graph, m, strong, method="log-n", **options)
+
+
+def partition_design(
+    graph: object, m: int | None = None, strong: bool = False, *, epsilon: Amount, **options: Any
+) -> Result:
+    """Leave at most εn² edges, within 2 of the optimum (strong: 1), for m ≥ 1/ε."""
+    return solve(graph, m, strong, method="partition", epsilon=epsilon, **options)
+
+
+def near_mis_design(
+    graph: object, m: int | None = None, strong: bool = False, *, epsilon: Amount, **options: Any
+) -> Result:
+    """Algorithm 1 (strong: Algorithm 4). Leave at most εn² edges, within about 2 (4) of the optimum.
+
+    The ratio needs m > 2 log(1/ε). `mode`, `trials`, `delta` and `seed` steer Algorithm 3.
+    """
+    return solve(graph, m, strong, method="near-mis", epsilon=epsilon, **options)
+
+
+def hyperfinite_design(
+    graph: object, m: int | None = None, strong: bool = False, *, epsilon: Amount, **options: Any
+) -> Result:
+    """Peel with Algorithm 5. Leave at most εnΔ edges, within about 2 (strong: 4) of the optimum."""
+    return solve(graph, m, strong, method="hyperfinite", epsilon=epsilon, **options)
+
+
+def greedy_design(graph: object, m: int | None = None, strong: bool = False, **options: Any) -> Result:
+    """Peel exact independent sets. Separate every edge, within about 2 (strong: 4) for large m."""
+    return solve(graph, m, strong, method="greedy", **options)
+
+
+def coloring_design(graph: object, m: int | None = None, strong: bool = False, **options: Any) -> Result:
+    """Separate every edge by one exact independent set and a colouring of the rest. No ratio is promised."""
+    return solve(graph, m, strong, method="coloring", **options)
+
+
+def ssmatrix_design(graph: object, m: int | None = None, **options: Any) -> Result:
+    """Strongly separate every pair of nodes with an edge. Within 2 on complete graphs, for large m."""
+    return solve(graph, m, method="ssmatrix", **({"strong": True} | options))
+
+
+def near_mis_set(
+    graph: object, epsilon: Amount, cost: Costs = "cost", **options: Any
+) -> IndependentSetResult:
+    """Algorithm 2: a set with at most εn² edges. In exhaustive mode no independent set costs more.
+
+    `options` are keywords of `max_weight_independent_set`.
+    """
+    return max_weight_independent_set(graph, cost, method="near-mis", epsilon=epsilon, **options)
+
+
+def hyperfinite_set(
+    graph: object, epsilon: Amount, cost: Costs = "cost", **options: Any
+) -> IndependentSetResult:
+    """Algorithm 5: a set with at most εnΔ edges. No independent set costs more.
+
+    `options` are keywords of `max_weight_independent_set`.
+    """
+    return max_weight_independent_set(graph, cost, method="hyperfinite", epsilon=epsilon, **options)
+
+
+@dataclass(frozen=True)
+class NodeSet:
+    """The answer of Algorithm 3. `members`, `cost` and `inner_edges` are None if it found no set.
+
+    A set costs at least `target` and holds at most `allowance` edges. `mode` is the one that ran,
+    and None if time ran out before the choice.
+    """
+
+    members: list[Node] | None
+    cost: Number | None
+    inner_edges: int | None
+    target: Number
+    allowance: int
+    mode: str | None
+    stop: Stop
+
+
+def near_independent_set(
+    graph: object,
+    rho: Amount,
+    gamma: Amount,
+    epsilon: Amount,
+    cost: Costs = "cost",
+    *,
+    delta: float = 0.05,
+    mode: str = "auto",
+    trials: int | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+) -> NodeSet:
+    """Algorithm 3: a set with at most εn² edges that costs ρ(1 − 3γ) of the total or more.
+
+    If the exhaustive mode finishes without one, no independent set costs ρ of the total (Lemma C.6).
+    The sampled mode makes `trials` guesses, so its failure proves nothing.
+
+    >>> near_independent_set([(0, 1), (1, 2), (2, 3), (3, 0)], rho=0.5, gamma=0.01, epsilon=0.01).members
+    [0, 2]
+    """
+    clock, known = Clock(time_limit), to_graph(graph)
+    share, slack, error = (
+        _share(rho, "rho", Fraction(1)),
+        _share(gamma, "gamma", Fraction(1, 3)),
+        read_epsilon(epsilon),
+    )
+    sampling = Sampling.from_settings(Settings(seed=seed, delta=delta, trials=trials, mode=mode))
+    terms = read_terms(known, cost)
+    if terms.forbidden:
+        raise InputError("Algorithm 3 compares costs with their total. Give every node a finite cost.")
+    problem = Problem.from_graph(known, terms)
+    modes: list[str] = []
+    answers: list[list[int] | None] = []
+
+    def work() -> None:
+        search = Search(problem, list(range(problem.n)), problem.weights, slack, error, sampling, clock)
+        modes.append("exhaustive" if search.exhaustive else "sampled")
+        answers.append(search.first_reaching(share))
+
+    clock.run(work)
+    target, allowance = share * (1 - 3 * slack) * sum(terms.costs.values()), math.floor(error * problem.n**2)
+    ran = modes[0] if modes else None
+    if not answers or answers[0] is None:
+        return NodeSet(None, None, None, plain(target), allowance, ran, clock.stop)
+
+    members = [problem.names[v] for v in answers[0]]
+    inside = set(members)
+    inner_edges = sum(u in inside and v in inside for u, v in adjacent_pairs(known))
+    total = sum(terms.costs[node] for node in members)
+    if inner_edges > allowance or total < target:
+        raise VerificationError(
+            f"Algorithm 3 returned a set of cost {plain(total)} with {inner_edges} edges."
+        )
+    return NodeSet(members, plain(total), inner_edges, plain(target), allowance, ran, clock.stop)
+
+
+def _share(value: Amount, name: str, most: Fraction) -> Fraction:
+    share = Fraction(exact(value, name))
+    if not 0 < share <= most:
+        raise InputError(f"{name} is {value}. Give a number above 0 and at most {most}.")
+    return share
