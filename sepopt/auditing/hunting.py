@@ -1,0 +1,262 @@
+"""`hunt`: search graphs and costs for a method's worst ratio, by simulated annealing."""
+
+import json
+import math
+import os
+import random
+import time
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, fields
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from sepopt.amounts import Amount, Number, whole_number
+from sepopt.auditing.candidates import Candidate, changed, random_candidate, simpler
+from sepopt.auditing.executors import Executor, open_executor
+from sepopt.auditing.grid import Grid, read_seconds, read_settings
+from sepopt.auditing.instances import SEPARATING, SETS, STRONG, Instance
+from sepopt.auditing.methods import MethodSource
+from sepopt.auditing.replay import save_for_replay
+from sepopt.auditing.results import Audit
+from sepopt.auditing.rows import BROKEN, Row
+from sepopt.auditing.runner import Runner, describe
+from sepopt.auditing.store import Store, make_folder
+from sepopt.auditing.tasks import Run, optimum_key
+from sepopt.errors import InputError, VerificationError, listing
+from sepopt.io.atomic import write_atomically
+from sepopt.result import Stop
+from sepopt.terms import Graph, read_epsilon
+
+HUNT_FORMAT = 1
+MOST_NODES = 200
+DEFAULT_SECONDS = 60.0
+_STEP_SECONDS = 10.0
+# The share of a time limit that is kept for shrinking.
+_SHRINK_SHARE = 0.15
+_STEPS_PER_NODE = 120
+# A step that lowers the ratio by this share is taken with probability 1/e, at the start and end of a round.
+_HOT, _COLD = 0.02, 0.001
+
+
+@dataclass(frozen=True)
+class Hunt:
+    """The worst instance found. `graph` and what follows it are None if no instance gave a ratio.
+
+    `failures` counts the steps without one, and `error` tells of the last. `promise` is as in runs.csv.
+    """
+
+    method: str
+    kind: str
+    m: int | None
+    epsilon: float | None
+    seed: int
+    steps: int
+    failures: int
+    stop: Stop
+    error: str | None
+    graph: Graph = None
+    ratio: float | None = None
+    cost: Number | None = None
+    optimum: Number | None = None
+    unseparated: int | None = None
+    interventions: list[list[int]] | None = None
+    optimal_interventions: list[list[int]] | None = None
+    promise: str | None = None
+    promised_ratio: float | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        """The content of hunt.json. Node i has the cost `costs[i]`."""
+        found = {field.name: getattr(self, field.name) for field in fields(self) if field.name != "graph"}
+        if self.graph is not None:
+            found["costs"] = [cost for _, cost in self.graph.nodes(data="cost")]
+            found["edges"] = [list(edge) for edge in self.graph.edges]
+        return {"format": HUNT_FORMAT} | found
+
+
+@dataclass(frozen=True)
+class _Find:
+    candidate: Candidate
+    run: Run
+    row: Row
+    ratio: Fraction
+    designs: tuple[Any, Any]
+
+    @property
+    def rank(self) -> tuple[bool, Fraction]:
+        return self.row["promise"] == BROKEN, self.ratio
+
+
+def hunt(
+    method: MethodSource,
+    m: int | None,
+    nodes: int,
+    strong: bool = False,
+    *,
+    kind: str | None = None,
+    epsilon: Amount | None = None,
+    max_cost: int = 100,
+    steps: int | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    options: Mapping[str, Any] | None = None,
+    output: str | os.PathLike[str] | None = None,
+    progress: Callable[[int, float | None], object] | None = None,
+) -> Hunt:
+    """Search graphs of up to `nodes` nodes, with costs from 1 to `max_cost`, for the largest ratio.
+
+    Each step is a small audit, so its design is verified and its optimum proved. The find is then
+    shrunk for as long as its ratio does not fall. It is a lower bound on the method's worst case.
+    The search ends after `steps` or `time_limit`, or after a minute if neither is given; with `steps`
+    alone it is repeatable. ε defaults to about 1 / nodes², and Ctrl-C returns the find so far.
+    `progress` is called with the steps taken and the worst ratio.
+    """
+    if whole_number(nodes, "nodes", 2) > MOST_NODES:
+        raise InputError(f"nodes is {nodes}. Each step proves an optimum, so give at most {MOST_NODES}.")
+    whole_number(max_cost, "max_cost", 1)
+    limit = math.inf if steps is not None else DEFAULT_SECONDS
+    limit = limit if time_limit is None else read_seconds("The time limit", time_limit)
+    most_steps = math.inf if steps is None else whole_number(steps, "steps", 1)
+    grid = _grid(method, m, nodes, kind or (STRONG if strong else None), epsilon, seed, options)
+    folder = None if output is None else Path(output)
+    if folder is not None:
+        make_folder(folder)
+
+    with open_executor() as executor:
+        search = _Search(grid, executor, folder, time.perf_counter() + limit, progress)
+        stop = Stop.FINISHED
+        try:
+            reserve = _SHRINK_SHARE * limit if math.isfinite(limit) else 0
+            for _ in search.anneal(nodes, max_cost, random.Random(seed)):
+                if search.steps >= most_steps:
+                    break
+                if search.remaining() <= reserve:
+                    stop = Stop.TIME_LIMIT
+                    break
+            search.shrink()
+        except KeyboardInterrupt:
+            stop = Stop.INTERRUPTED
+    result = search.result(stop)
+    if folder is not None and search.best is not None:
+        save_for_replay(search.best.run, folder, "worst")
+        lines = (f" {json.dumps(name)}: {json.dumps(value)}" for name, value in result.to_json().items())
+        write_atomically(folder / "hunt.json", "{\n" + ",\n".join(lines) + "\n}\n")
+    return result
+
+
+def _grid(
+    method: MethodSource, m: int | None, nodes: int, kind: str | None, epsilon: Any, seed: int, options: Any
+) -> Grid:
+    settings = read_settings({"methods": [method], "kinds": kind, "seeds": [seed], "options": options})
+    (chosen,) = settings["methods"]
+    (kind,) = settings.setdefault("kinds", (chosen.kinds[0] if chosen.kinds == (SETS,) else SEPARATING,))
+    if kind not in chosen.kinds:
+        raise InputError(f'"{chosen.name}" has only the kind {listing(chosen.kinds)}. Ask for that kind.')
+    if kind != SETS and m is None:
+        raise InputError("A hunt for designs needs m, the number of interventions.")
+    if epsilon is not None and not chosen.needs_epsilon:
+        raise InputError(f'"{chosen.name}" takes no epsilon. Leave it out.')
+    share = read_epsilon(f"{1.05 / nodes**2:.2g}" if epsilon is None else epsilon)
+    size = 0 if m is None else whole_number(m, "m")
+    return Grid(**settings, m=(size,), epsilon=(share,), matched=False, time_limit=_STEP_SECONDS)
+
+
+@dataclass
+class _Search:
+    grid: Grid
+    executor: Executor
+    folder: Path | None
+    deadline: float
+    progress: Callable[[int, float | None], object] | None
+    best: _Find | None = None
+    steps: int = 0
+    failures: int = 0
+    error: str | None = None
+
+    def remaining(self) -> float:
+        return max(0.0, self.deadline - time.perf_counter())
+
+    def anneal(self, nodes: int, max_cost: int, rng: random.Random) -> Iterator[None]:
+        """Yields after each step. Rounds start from a random graph and from the best find in turn."""
+        length = _STEPS_PER_NODE * nodes
+        fresh = True
+        while True:
+            current = None if fresh else self.best
+            for step in range(length):
+                if current is None:
+                    current = self.judge(random_candidate(nodes, max_cost, rng))
+                elif found := self.judge(changed(current.candidate, max_cost, rng)):
+                    temperature = _HOT * (_COLD / _HOT) ** (step / length)
+                    if found.ratio >= current.ratio * (1 + temperature * math.log(1 - rng.random())):
+                        current = found
+                yield
+            fresh = not fresh
+
+    def shrink(self) -> None:
+        """Until no single deletion or cheaper cost keeps the ratio."""
+        while (start := self.best) is not None:
+            for candidate in simpler(start.candidate):
+                if not self.remaining():
+                    return
+                found = self.judge(candidate)
+                if found and found.rank >= start.rank:
+                    self.best = found
+                    break
+            else:
+                return
+
+    def judge(self, candidate: Candidate) -> _Find | None:
+        """Audit one candidate, and keep it if it is the worst so far."""
+        self.steps += 1
+        grid = Grid(**vars(self.grid) | {"time_limit": min(_STEP_SECONDS, self.remaining())})
+        (run,) = grid.runs(Instance("the instance found by a hunt", candidate.graph()))
+        manifest = describe("", [(run, grid)])
+        runner = Runner([(run, grid)], Store(None, manifest))
+        try:
+            runner.carry_out(self.executor)
+        except VerificationError as error:
+            if self.folder is None:
+                raise
+            saved = save_for_replay(run, self.folder, "contradiction")
+            raise VerificationError(f"{error} The instance is saved as {saved}.") from None
+        records = runner.store.records
+        (row,) = Audit.of(manifest, records).rows
+        found = None
+        if row["outcome"] == "ok" and row["optimum"] == "proved" and not records[run.key].get("cut_short"):
+            top, bottom = (row["optimum_low"], row["cost"])[:: 1 if run.kind == SETS else -1]
+            optimal = records[optimum_key(run.instance.digest, run.kind, run.m, 0)].get("sets")
+            if bottom:
+                found = _Find(candidate, run, row, Fraction(top, bottom), (records[run.key]["sets"], optimal))
+        elif row["promise"] == BROKEN:
+            found = _Find(candidate, run, row, Fraction(0), (None, None))
+        if found is None:
+            self.failures += 1
+            self.error = row["error"] or f"The optimum is {row['optimum']}."
+        elif self.best is None or found.rank > self.best.rank:
+            self.best = found
+        if self.progress:
+            self.progress(self.steps, self.best and float(self.best.ratio))
+        return found
+
+    def result(self, stop: Stop) -> Hunt:
+        grid, best = self.grid, self.best
+        assert grid.methods is not None
+        (method,), (kind,) = grid.methods, grid.kinds
+        m = None if kind == SETS else int(grid.m[0])
+        epsilon = float(grid.epsilon[0]) if method.needs_epsilon else None
+        error = self.error if best is None else best.row["error"]
+        head = method.name, kind, m, epsilon, grid.seeds[0], self.steps, self.failures, stop, error
+        if best is None:
+            return Hunt(*head)
+        return Hunt(
+            *head,
+            graph=best.candidate.graph(),
+            ratio=best.row["ratio_low"],
+            cost=best.row["cost"],
+            optimum=best.row["optimum_low"],
+            unseparated=best.row["unseparated"],
+            interventions=best.designs[0],
+            optimal_interventions=best.designs[1],
+            promise=best.row["promise"],
+            promised_ratio=best.row["promised_ratio"],
+        )

@@ -1,0 +1,269 @@
+"""The units of work. Each has a key that covers all its inputs, and gives one record of plain data."""
+
+import math
+import pickle
+import random
+import time
+import traceback
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+
+import sepopt
+from sepopt.amounts import exact
+from sepopt.auditing.instances import SETS, STRONG, Instance, Sets, digest
+from sepopt.auditing.methods import Method
+from sepopt.errors import InputError, VerificationError, counted, listing
+from sepopt.result import Promise, Stop
+from sepopt.verify import intervention_sets
+
+Record = dict[str, Any]
+
+_LONGEST_ERROR = 500
+# Our own code keeps its time limit, so its process is ended only well past it.
+_GRACE_SECONDS = 60
+
+
+@cache
+def versions() -> dict[str, str]:
+    """The software that does the work in this process."""
+    import platform
+    from importlib import metadata
+
+    found = {"sepopt": sepopt.__version__, "python": platform.python_version()}
+    for package in ("networkx", "numpy", "highspy", "ortools", "python-sat"):
+        try:
+            found[package] = metadata.version(package)
+        except metadata.PackageNotFoundError:
+            continue
+    return found
+
+
+def optimum_key(instance_digest: str, kind: str, m: int | None, miss: int) -> str:
+    return f"optimum/{instance_digest}/{kind}/{m}/{miss}"
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    instance: Instance
+    kind: str
+    m: int | None
+    time_limit: float
+
+    @property
+    def key(self) -> str:
+        raise NotImplementedError
+
+    @property
+    def is_foreign(self) -> bool:
+        """Whether it runs a user's code, which may crash or hang and so needs a process of its own."""
+        return False
+
+    @property
+    def hard_limit(self) -> float:
+        return self.time_limit if self.is_foreign else self.time_limit + _GRACE_SECONDS
+
+    def prepare(self) -> None:
+        """Whatever should not count as the task's time."""
+        versions()
+
+    def perform(self) -> Record:
+        """Do the work. A failure is a record too; only Ctrl-C is raised."""
+        started = time.perf_counter()
+        try:
+            fields = self._work()
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:
+            fields = self._failure(error)
+        return self.record(time.perf_counter() - started, **fields)
+
+    def record(self, seconds: float, **fields: Any) -> Record:
+        if fields.get("error"):
+            fields["error"] = " ".join(fields["error"].split())[:_LONGEST_ERROR]
+        limit = self.time_limit if math.isfinite(self.time_limit) else None
+        timing = {"seconds": round(seconds, 5), "time_limit": limit}
+        return {"key": self.key} | fields | timing | {"versions": versions()}
+
+    def _work(self) -> Record:
+        raise NotImplementedError
+
+    def _failure(self, error: BaseException) -> Record:
+        if not self.is_foreign and isinstance(error, InputError | VerificationError):
+            return {"outcome": "refused" if isinstance(error, InputError) else "invalid", "error": str(error)}
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        file = frame.filename.replace("\\", "/").rpartition("/")[2]
+        return {
+            "outcome": "crashed",
+            "error": f"{type(error).__name__}: {str(error)[:400]} ({file}, line {frame.lineno})",
+        }
+
+    def _measured(self, sets: Sets) -> Record:
+        cost, unseparated = self.instance.measure(self.kind, sets)
+        return {"sets": sets, "cost": str(cost), "unseparated": unseparated}
+
+    def _call(self, **keywords: Any) -> tuple[Any, Record]:
+        """One of our solvers: its result, and the fields that describe its answer."""
+        graph = self.instance.graph
+        keywords["time_limit"] = self.time_limit if math.isfinite(self.time_limit) else None
+        result: Any
+        if self.kind == SETS and "miss" not in keywords:
+            result = sepopt.max_weight_independent_set(graph, **keywords)
+            groups = None if result.weight is None else [result.members]
+        else:
+            result = sepopt.solve(graph, **{"m": self.m, "strong": self.kind == STRONG} | keywords)
+            groups = result.design and result.design.interventions
+            if self.kind == SETS and groups is not None:
+                held = {node for members in groups for node in members}
+                groups = [[node for node in graph if node not in held]]
+        if result.stop == Stop.INTERRUPTED:
+            raise KeyboardInterrupt
+        return result, {} if groups is None else self._measured(self.instance.positions(groups))
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum(Task):
+    """The best answer that leaves at most `miss` edges. Its record has a proved `bound`."""
+
+    miss: int = 0
+    solver: str = "auto"
+
+    @property
+    def key(self) -> str:
+        return optimum_key(self.instance.digest, self.kind, self.m, self.miss)
+
+    def _work(self) -> Record:
+        if self.kind == SETS and self.miss:
+            # With a column for each node, the zero rows of a design are a set with `miss` inner edges.
+            result, fields = self._call(m=len(self.instance.nodes), miss=self.miss, solver=self.solver)
+            bound = sum(self.instance.terms.costs.values()) - exact(result.lower_bound or 0, "The bound")
+        elif self.kind == SETS:
+            result, fields = self._call(solver=self.solver)
+            bound = exact(result.upper_bound, "The bound")
+        else:
+            result, fields = self._call(solver=self.solver, threads=1, miss=self.miss or None)
+            bound = exact(result.lower_bound or 0, "The bound")
+        if result.status == "infeasible":
+            return {"outcome": "infeasible", "error": result.reason}
+        if result.status == "optimal":
+            return {"outcome": "optimal", "bound": fields["cost"]} | fields
+        return {"outcome": "timeout", "bound": str(bound)} | fields
+
+
+@dataclass(frozen=True, eq=False)
+class Run(Task):
+    """One call of one method. `options` are further keywords of `solve`."""
+
+    method: Method
+    epsilon: Fraction | None = None
+    seed: int = 0
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def key(self) -> str:
+        inputs = self.instance.digest, self.kind, self.m, self.epsilon, self.seed, dict(self.options)
+        return f"run/{digest([*inputs, self.method.name, self.method.version])}"
+
+    @property
+    def is_foreign(self) -> bool:
+        return self.method.pickled is not None
+
+    def prepare(self) -> None:
+        super().prepare()
+        if self.method.pickled is not None:
+            pickle.loads(self.method.pickled)
+
+    def record(self, seconds: float, **fields: Any) -> Record:
+        return super().record(seconds, **fields, method=self.method.name, seed=self.seed)
+
+    def _work(self) -> Record:
+        if self.method.pickled is not None:
+            return self._call_users(pickle.loads(self.method.pickled))
+        options = dict(self.options)
+        if self.kind == SETS:
+            options.pop("polish", None)
+        result, fields = self._call(method=self.method.name, epsilon=self.epsilon, seed=self.seed, **options)
+        fields["promise"] = _promise_fields(result.promise)
+        if "sets" in fields:
+            return {"outcome": "ok", "cut_short": result.stop == Stop.TIME_LIMIT} | fields
+        if result.stop == Stop.TIME_LIMIT:
+            return {"outcome": "timeout", "error": f"No answer within {self.time_limit:g} s."} | fields
+        return {"outcome": "no design", "error": result.reason or "It found no design."} | fields
+
+    def _call_users(self, function: Any) -> Record:
+        random.seed(self.seed)
+        np.random.seed(self.seed % 2**32)
+        offered = {"seed": self.seed, "epsilon": self.epsilon and float(self.epsilon)}
+        arguments = () if self.kind == SETS else (self.m, self.kind == STRONG)
+        # A copy, so that a method which changes its graph is still judged on the real one.
+        answer = function(
+            self.instance.plain_graph(), *arguments, **{word: offered[word] for word in self.method.keywords}
+        )
+        if answer is None or getattr(answer, "design", True) is None:
+            return {"outcome": "no design", "error": "It returned no design."}
+        allowance = math.floor((self.epsilon or 0) * len(self.instance.nodes) ** 2)
+        promise = Promise("its own claim", self.method.ratio, allowance, "", conditions_met=True)
+        try:
+            groups = [getattr(answer, "members", answer)] if self.kind == SETS else answer
+            fields = self._measured(self._valid_sets(groups))
+            if fields["unseparated"] > allowance:
+                where = "inside its set" if self.kind == SETS else "unseparated"
+                left = counted(fields["unseparated"], "edge")
+                raise InputError(f"It leaves {left} {where}; the allowance is {allowance}.")
+        except InputError as error:
+            return {"outcome": "invalid", "error": str(error), "promise": _promise_fields(promise)}
+        return {"outcome": "ok", "promise": _promise_fields(promise)} | fields
+
+    def _valid_sets(self, answer: object) -> Sets:
+        groups = intervention_sets(self.instance.graph, answer)
+        if self.m is not None:
+            used = [members for members in groups if members]
+            if len(used) > self.m:
+                raise InputError(f"It uses {counted(len(used), 'intervention')}, and m is {self.m}.")
+            groups = used
+        if touched := sorted(set().union(*groups) & self.instance.terms.forbidden, key=str):
+            raise InputError(f"It holds {listing(touched)}, of infinite cost.")
+        return self.instance.positions(groups)
+
+
+@dataclass(frozen=True, eq=False)
+class Recovery(Task):
+    """How many relations the exact independence test decides from a design."""
+
+    sets: Sets
+    run_key: str
+
+    @property
+    def key(self) -> str:
+        return recovery_key(self.run_key, dag_digest(self.instance))
+
+    def _work(self) -> Record:
+        from sepopt.recovery import count_recovered
+
+        instance = self.instance
+        count = count_recovered(instance.dag, instance.graph, instance.named(self.sets), self.kind == STRONG)
+        return {"outcome": "ok", "decided": count.decided}
+
+
+def dag_digest(instance: Instance) -> str | None:
+    return None if instance.dag is None else digest(sorted(map(repr, instance.dag.edges())))
+
+
+def recovery_key(run_key: str, dag: str | None) -> str:
+    return f"recovery/{run_key.partition('/')[2]}/{dag}"
+
+
+def _promise_fields(promise: Promise | None) -> Record | None:
+    if promise is None:
+        return None
+    return {
+        "ratio": promise.ratio,
+        "allowance": promise.allowance,
+        "conditions_met": promise.conditions_met,
+        "leading_term": promise.ratio_is_leading_term,
+        "departures": list(promise.departures),
+    }

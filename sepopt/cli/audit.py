@@ -1,0 +1,128 @@
+"""`sepopt audit`: measure approximation ratios against proved optima."""
+
+import contextlib
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from sepopt.cli.output import Exit, print_json, warn
+from sepopt.errors import InputError
+
+KINDS = ("separating", "strong", "independent-set")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    parser.epilog = (
+        "-m, --kind, --method, --epsilon, --seed and --plots may be repeated. Flags override a suite."
+    )
+    add("sources", nargs="+", metavar="SUITE.toml|GRAPH", help="suites, or graph files")
+    add("-o", "--output", required=True, metavar="DIR", help="the audit folder; run again to resume")
+    add("-m", action="append", help="a number, tight, tight+K, 2logn or 1/epsilon (default: tight+1, 2logn)")
+    add("--strong", action="store_true", help="the same as --kind strong")
+    add("--kind", action="append", choices=KINDS, help="default: separating")
+    add("--method", action="append", metavar="NAME|MODULE:FUNCTION", help="default: all that apply")
+    add("--epsilon", action="append", metavar="E", help="a number, or P%% of the edges (default: 10%%)")
+    add("--seed", action="append", type=int, metavar="N", help="the seed of the methods (default: 0)")
+    add("--costs", metavar="FILE", help="a table of node,cost for the graph files")
+    add("--format", metavar="NAME", help="the format of the graph files (default: detected)")
+    add("--edges", choices=["all", "unoriented", "essential", "moral", "ancestral"], help="as for solve")
+    add("--time-limit", type=float, metavar="S", help="for each run and each optimum (default: 30)")
+    add("--optimum-time-limit", type=float, metavar="S", help="for each optimum, if that should differ")
+    add("--solver", metavar="NAME", help="the solver that proves the optima (default: auto)")
+    add("--no-matched", action="store_true", help="skip the optima that leave as many edges as a run did")
+    add("--recover", action="store_true", help="count the relations recovered, where the true DAG is known")
+    add("--jobs", type=int, default=1, metavar="N", help="local processes (default: 1)")
+    add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
+    add(
+        "--plots", action="append", choices=["svg", "pdf", "png"], help="formats for DIR/plots (default: svg)"
+    )
+    add("--no-report", action="store_true", help="write runs.csv only")
+    add("--json", action="store_true", help="print the summary as one JSON object")
+
+
+def run(args: Namespace) -> int:
+    from sepopt.auditing.audits import audit
+
+    kinds = [*(args.kind or []), *(["strong"] if args.strong else [])]
+    sources = _read_sources(args)
+    try:
+        with progress_bar("Auditing") as show:
+            result = audit(
+                sources,
+                args.method,
+                args.m,
+                kinds=kinds or None,
+                epsilon=args.epsilon,
+                seeds=args.seed,
+                time_limit=args.time_limit,
+                optimum_time_limit=args.optimum_time_limit,
+                solver=args.solver,
+                matched=False if args.no_matched else None,
+                recover=args.recover or None,
+                output=args.output,
+                report=not args.no_report,
+                plots=args.plots or ["svg"],
+                jobs=args.jobs,
+                scheduler=args.scheduler,
+                progress=lambda done, total: show(done, total, f"{done}/{total} runs"),
+            )
+    except KeyboardInterrupt:
+        warn(f"Interrupted. Finished runs are stored in {args.output}; the same command resumes.")
+        return Exit.INTERRUPTED
+    if args.json:
+        summary = [
+            {k: "inf" if v == float("inf") else v for k, v in entry.items()} for entry in result.summary
+        ]
+        counts = {"runs": len(result.rows), "performed": result.performed, "passed": result.passed}
+        print_json(counts | {"summary": summary, "alarms": result.alarms(), "notes": result.sentences()})
+    else:
+        print(result)
+    if args.recover and all(row["recovered"] is None for row in result.rows):
+        warn("--recover counted nothing: it needs designs for a DAG, or for a graph derived from one.")
+    folder = Path(args.output)
+    warn(f"Wrote {folder / 'runs.csv'}" + ("." if args.no_report else f" and {folder / 'report.html'}."))
+    if not result.passed:
+        warn(f"The instances are saved for replay in {folder / 'findings'}.")
+    return Exit.ANSWER if result.passed else Exit.CHECK_FAILED
+
+
+def _read_sources(args: Namespace) -> list[object]:
+    from sepopt.auditing.suite import is_suite, read_instance
+
+    if all(map(is_suite, args.sources)) and (args.costs or args.format or args.edges):
+        raise InputError("--costs, --format and --edges apply to graph files. Set them in the suite instead.")
+    sources: list[object] = []
+    for path in args.sources:
+        if is_suite(path):
+            sources.append(path)
+            continue
+        instance, notices = read_instance(path, args.costs, args.format, args.edges or "all")
+        sources.append(instance)
+        for notice in notices:
+            warn(notice)
+    return sources
+
+
+@contextlib.contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[float, float, str], None]]:
+    """A bar on a terminal, and a line for each tenth in a log. Call it with done, total and a remark."""
+    if not sys.stderr.isatty():
+        tenths = 0
+
+        def log(done: float, total: float, remark: str) -> None:
+            nonlocal tenths
+            if total and (reached := min(10, int(10 * done / total))) > tenths:
+                tenths = reached
+                warn(f"{title}: {remark}")
+
+        yield log
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = TextColumn(title), BarColumn(), TextColumn("{task.description}"), TimeElapsedColumn()
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda done, total, remark: bar.update(task, completed=done, total=total, description=remark)

@@ -1,0 +1,75 @@
+"""`sepopt hunt`: search for a method's worst instance."""
+
+import time
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from sepopt.cli.audit import KINDS, progress_bar
+from sepopt.cli.output import Exit, print_json, warn
+from sepopt.errors import counted
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--method", required=True, metavar="NAME|MODULE:FUNCTION", help="the method to find a bad case for")
+    add("-m", type=int, help="the number of interventions")
+    add("--nodes", type=int, required=True, metavar="N", help="the most nodes; 6 to 14 works best")
+    add("-o", "--output", required=True, metavar="DIR", help="gets worst.graphml, worst.toml and hunt.json")
+    kind = parser.add_mutually_exclusive_group()
+    kind.add_argument("--strong", action="store_true", help="the same as --kind strong")
+    kind.add_argument("--kind", choices=KINDS, help="default: separating")
+    add("--epsilon", metavar="E", help="default: about 1/N², which allows one edge")
+    add("--max-cost", type=int, default=100, metavar="W", help="costs run from 1 to W (default: 100)")
+    add("--time-limit", type=float, metavar="S", help="default: 60, or none with --steps")
+    add("--steps", type=int, metavar="N", help="search this many instances; the result is then repeatable")
+    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add("--json", action="store_true", help="print the find as one JSON object")
+
+
+def run(args: Namespace) -> int:
+    from sepopt.auditing.hunting import DEFAULT_SECONDS, hunt
+
+    started = time.perf_counter()
+    with progress_bar("Hunting") as show:
+
+        def progress(steps: int, ratio: float | None) -> None:
+            remark = counted(steps, "step") + ("" if ratio is None else f", worst ratio {ratio:.4f}")
+            if args.steps:
+                show(steps, args.steps, remark)
+            else:
+                show(time.perf_counter() - started, args.time_limit or DEFAULT_SECONDS, remark)
+
+        found = hunt(
+            args.method,
+            args.m,
+            args.nodes,
+            args.strong,
+            kind=args.kind,
+            epsilon=args.epsilon,
+            max_cost=args.max_cost,
+            steps=args.steps,
+            time_limit=args.time_limit,
+            seed=args.seed,
+            output=args.output,
+            progress=progress,
+        )
+    if args.json:
+        print_json(found.to_json())
+    elif found.graph is None:
+        print(f"No instance gave a ratio in {counted(found.steps, 'step')}. {found.error or ''}".strip())
+    else:
+        size = f"{counted(len(found.graph), 'node')} and {counted(found.graph.number_of_edges(), 'edge')}"
+        ratio = found.error if found.ratio is None else f"{found.ratio:.4f}"
+        print(f"Worst ratio of {found.method} ({found.kind}) in {counted(found.steps, 'step')}: {ratio}")
+        print(f"It reaches {found.cost} where the proved optimum is {found.optimum}, on {size}.")
+        if found.promised_ratio is not None or found.promise == "broken":
+            print(
+                f"Its promise{f' of {found.promised_ratio:g}' if found.promised_ratio else ''}: {found.promise}."
+            )
+        print(f"Saved as the suite {Path(args.output) / 'worst.toml'}, which `sepopt audit` replays.")
+    if found.stop == "interrupted":
+        warn("Interrupted.")
+        return Exit.INTERRUPTED
+    if found.graph is None:
+        return Exit.NO_DESIGN
+    return Exit.CHECK_FAILED if found.promise == "broken" else Exit.ANSWER
