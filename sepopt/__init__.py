@@ -7,8 +7,17 @@ if TYPE_CHECKING:
     from sepopt.design import Design as Design
     from sepopt.errors import InputError as InputError
     from sepopt.errors import VerificationError as VerificationError
+    from sepopt.frontiers import Frontier as Frontier
+    from sepopt.frontiers import frontier as frontier
     from sepopt.io import read_graph as read_graph
     from sepopt.mis import max_weight_independent_set as max_weight_independent_set
+    from sepopt.recovery import Evidence as Evidence
+    from sepopt.recovery import Experiment as Experiment
+    from sepopt.recovery import Recovery as Recovery
+    from sepopt.recovery import Simulation as Simulation
+    from sepopt.recovery import exact_test as exact_test
+    from sepopt.recovery import recover as recover
+    from sepopt.recovery import simulate as simulate
     from sepopt.result import IndependentSetResult as IndependentSetResult
     from sepopt.result import Promise as Promise
     from sepopt.result import Result as Result
@@ -23,17 +32,26 @@ __version__ = "0.1.0"
 # Names load on first use, so that `import sepopt` and `sepopt --help` cost nothing.
 _HOMES = {
     "Design": "design",
+    "Evidence": "recovery",
+    "Experiment": "recovery",
+    "Frontier": "frontiers",
     "IndependentSetResult": "result",
     "InputError": "errors",
     "Promise": "result",
+    "Recovery": "recovery",
     "Result": "result",
+    "Simulation": "recovery",
     "Status": "result",
     "Stop": "result",
     "Verdict": "verify",
     "VerificationError": "errors",
     "check": "verify",
+    "exact_test": "recovery",
+    "frontier": "frontiers",
     "max_weight_independent_set": "mis",
     "read_graph": "io",
+    "recover": "recovery",
+    "simulate": "recovery",
     "solve": "solving",
 }
 
