@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import count
 
 from sepopt.approx.catalogue import METHODS, SET_METHODS
 from sepopt.approx.common import costliest, log, nodes_with_edges
 from sepopt.approx.parts import small_parts
 from sepopt.approx.peeling import assign, has_light_vectors, peel, peeling_promise, verify_peeling
 from sepopt.clock import Clock
+from sepopt.errors import counted
 from sepopt.exact.independent import heaviest_independent_set
 from sepopt.outcome import Outcome, SetOutcome
 from sepopt.problem import Problem
@@ -21,9 +21,17 @@ _NO_ORACLE = "Connected parts are merged until the cut fits, in place of the par
 _HALVING = "The rounds get ε/2, ε/4, … in place of ε/n each."
 
 
+@dataclass(frozen=True)
+class Round:
+    """A set of Algorithm 5, and the most nodes that were solved exactly in one piece to find it."""
+
+    members: list[int]
+    largest_part: int
+
+
 def near_mis_by_parts(
     problem: Problem, nodes: list[int], weights: Sequence[int], epsilon: Fraction, clock: Clock
-) -> list[int]:
+) -> Round:
     """Algorithm 5: a set with at most εnΔ edges that costs as much as any independent set of `nodes`.
 
     The parts' own sets together cost at least that much. Dropping the ends of crossing edges loses
@@ -36,7 +44,7 @@ def near_mis_by_parts(
     chosen = [v for part in parts for v in heaviest_independent_set(neighbours, weights, clock, part)]  # 4-6
     inner = {v for v in chosen if all(part_of.get(u) in (None, part_of[v]) for u in neighbours[v])}  # 7-9
     padding = costliest((v for v in nodes if v not in inner), weights, math.floor(share))  # line 10
-    return sorted([*inner, *padding])
+    return Round(sorted([*inner, *padding]), max(map(len, parts), default=0))
 
 
 def design(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome) -> None:
@@ -53,12 +61,15 @@ def design(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome)
         met=False,
         departures=(_NO_ORACLE, _HALVING),
     )
-    shares = (epsilon / 2**number for number in count(1))
-    classes = peel(
-        problem, lambda left, weights: near_mis_by_parts(problem, left, weights, next(shares), clock), clock
-    )
+    rounds: list[Round] = []
+
+    def next_class(left: list[int], weights: Sequence[int]) -> list[int]:
+        rounds.append(near_mis_by_parts(problem, left, weights, epsilon / 2 ** (len(rounds) + 1), clock))
+        return rounds[-1].members
+
+    classes = peel(problem, next_class, clock)
     met = has_light_vectors(problem.m, max(len(classes), math.ceil(1 / epsilon)))
-    outcome.promise = replace(outcome.promise, conditions_met=met)
+    outcome.promise = replace(outcome.promise, conditions_met=met, departures=(_no_oracle(rounds), _HALVING))
     assign(problem, classes, clock, outcome)
     if settings.verify_peeling and outcome.rows is not None:
         verify_peeling(problem, nodes_with_edges(problem), classes, clock, outcome)
@@ -77,9 +88,17 @@ def node_set(problem: Problem, settings: Settings, clock: Clock, outcome: SetOut
         peeled_sets="not checked",
     )
     nodes = list(range(problem.n))
-    outcome.members = near_mis_by_parts(problem, nodes, problem.weights, settings.epsilon, clock)
+    found = near_mis_by_parts(problem, nodes, problem.weights, settings.epsilon, clock)
+    outcome.promise = replace(outcome.promise, departures=(_no_oracle([found]),))
+    outcome.members = found.members
     if settings.verify_peeling:
-        verify_peeling(problem, nodes, [outcome.members], clock, outcome)
+        verify_peeling(problem, nodes, [found.members], clock, outcome)
+
+
+def _no_oracle(rounds: list[Round]) -> str:
+    """With a part as large as the graph, Algorithm 5 is an exact solver, which its reader should know."""
+    largest = max((found.largest_part for found in rounds), default=0)
+    return f"{_NO_ORACLE} The largest has {counted(largest, 'node')}."
 
 
 def _allowance(problem: Problem, epsilon: Fraction) -> int:

@@ -11,21 +11,20 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import filterfalse
 from numbers import Real
 
 from sepopt.amounts import whole_number
+from sepopt.approx.adjacency import Adjacency
 from sepopt.approx.common import cost_of
 from sepopt.clock import Clock
 from sepopt.errors import InputError
-from sepopt.problem import Problem
 from sepopt.settings import Settings
 
 MODES = ("auto", "exhaustive", "sampled")
 DEFAULT_TRIALS = 100
-# The mode "auto" is exhaustive if there are at most 2^14 guesses, as on any graph of 14 nodes.
-_EXHAUSTIVE_BITS = 14
-# A bit set costs about as much to intersect as a hashed set with one member for this many bits.
-_BITS_PER_MEMBER = 300
+# The mode "auto" is exhaustive up to this many guesses, as on any graph of 14 nodes.
+_MOST_GUESSES = 1 << 14
 
 # The buckets that U meets, and the nodes of all buckets that have no neighbour in U.
 Guess = tuple[frozenset[int], list[int]]
@@ -51,11 +50,11 @@ class Sampling:
 
 
 class Search:
-    """Algorithm 3 on the subgraph of `nodes`. Its thresholds keep the n of the whole problem."""
+    """Algorithm 3 on the subgraph of `nodes`. Its thresholds keep the n of the whole graph."""
 
     def __init__(
         self,
-        problem: Problem,
+        graph: Adjacency,
         nodes: list[int],
         weights: Sequence[int],
         gamma: Fraction,
@@ -63,19 +62,17 @@ class Search:
         sampling: Sampling,
         clock: Clock,
     ) -> None:
-        self.neighbours, self.weights = problem.neighbours, weights
+        self.graph, self.neighbours, self.weights = graph, graph.neighbours, weights
         self.gamma, self.epsilon, self.sampling, self.clock = gamma, epsilon, sampling, clock
         # Free nodes add nothing to a set, and belong to no bucket.
         self.nodes = [v for v in nodes if weights[v]]
         self.bucket = cost_buckets(self.nodes, weights, gamma)
         self.k = max(1, len(set(self.bucket.values())))
-        self.degree_limit = math.floor(epsilon * problem.n**2 / self.k)
-        self.exhaustive = sampling.mode == "exhaustive" or (sampling.mode == "auto" and self._is_tiny())
+        self.degree_limit = math.floor(epsilon * graph.n**2 / self.k)
+        self.exhaustive = sampling.mode == "exhaustive" or (
+            sampling.mode == "auto" and graph.has_few_independent_sets(self.nodes, _MOST_GUESSES, clock)
+        )
         self._best = 0
-        self._masks: dict[int, int] | None = None
-        if problem.n**2 <= 2 * len(problem.edges) * _BITS_PER_MEMBER:
-            self._bits = [1 << v for v in range(problem.n)]
-            self._masks = {v: self._mask(self.neighbours[v]) for v in self.nodes}
 
     def first_reaching(self, rho: Fraction) -> list[int] | None:
         """The first Ẑ(U) that costs ρ(1 − 3γ) of the total (line 13), or None.
@@ -105,7 +102,7 @@ class Search:
         """Ẑ: from each bucket, nodes by rising degree in Z until their degrees add up to εn²/k (8 to 12)."""
         spent: dict[int, int] = {}
         filled = []
-        for degree, v in sorted(zip(self._degrees(z), z, strict=True)):
+        for degree, v in sorted(zip(self.graph.degrees_within(z), z, strict=True)):
             total = spent[self.bucket[v]] = spent.get(self.bucket[v], 0) + degree
             if total <= self.degree_limit:
                 filled.append(v)
@@ -118,7 +115,7 @@ class Search:
         while pending:
             self.clock.check()
             met, free, u = pending.pop()
-            met, free = met | {self.bucket[u]}, [v for v in free if v not in self.neighbours[u]]
+            met, free = met | {self.bucket[u]}, list(filterfalse(self.neighbours[u].__contains__, free))
             if self._is_promising(free):
                 yield met, free
                 pending += [(met, free, v) for v in reversed(free) if v > u]
@@ -154,29 +151,6 @@ class Search:
     def _is_promising(self, nodes: list[int]) -> bool:
         """Whether a subset could improve. If none of Z(U) can, a larger U only shrinks it further."""
         return cost_of(nodes, self.weights) > self._best
-
-    def _degrees(self, z: list[int]) -> list[int]:
-        if self._masks is None:
-            inside = set(z)
-            return [len(self.neighbours[v] & inside) for v in z]
-        mask = self._mask(z)
-        return [(self._masks[v] & mask).bit_count() for v in z]
-
-    def _mask(self, nodes: list[int] | set[int]) -> int:
-        return sum(map(self._bits.__getitem__, nodes))
-
-    def _is_tiny(self) -> bool:
-        """Whether the independent sets are few enough to try them all."""
-        count, pending = 1 + len(self.nodes), [(1, self.nodes, i) for i in range(len(self.nodes))]
-        while pending:
-            self.clock.check()
-            size, choices, i = pending.pop()
-            later = [v for v in choices[i + 1 :] if v not in self.neighbours[choices[i]]]
-            count += len(later)
-            if size > _EXHAUSTIVE_BITS or count > 1 << _EXHAUSTIVE_BITS:
-                return False
-            pending += [(size + 1, later, j) for j in range(len(later))]
-        return True
 
 
 def cost_buckets(nodes: list[int], weights: Sequence[int], gamma: Fraction) -> dict[int, int]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from sepopt.approx.adjacency import Adjacency
 from sepopt.approx.catalogue import METHODS, SET_METHODS
 from sepopt.approx.common import cost_of, costliest, log, nodes_with_edges
 from sepopt.approx.independent_set import Sampling, Search
@@ -28,7 +29,7 @@ class Round:
 
 
 def near_mis(
-    problem: Problem,
+    graph: Adjacency,
     nodes: list[int],
     weights: Sequence[int],
     epsilon: Fraction,
@@ -39,7 +40,7 @@ def near_mis(
 
     In exhaustive mode the set costs as much as any independent set of `nodes` (Lemma C.7).
     """
-    n, total = problem.n, cost_of(nodes, weights)
+    n, total = graph.n, cost_of(nodes, weights)
     top = costliest(nodes, weights, _root_up(epsilon * n * n))  # line 3
     if cost_of(top, weights) == total:
         return Round(sorted(top), sampled=False)
@@ -48,7 +49,7 @@ def near_mis(
     gamma = epsilon / (8 * Fraction(max(positive), min(positive)))
     delta = 2 * gamma * sampling.delta / log(1 / epsilon)
     # Half of the edges go to Algorithm 3 and half to the padding.
-    search = Search(problem, nodes, weights, gamma, epsilon / 2, sampling, clock)
+    search = Search(graph, nodes, weights, gamma, epsilon / 2, sampling, clock)
 
     # Lines 4, 5 and 10 lower ρ until some Ẑ(U) passes. No Ẑ(U) depends on ρ, so the costliest passes
     # first, and one search does for all ρ. ρ ≥ √ε ≥ ε, so its sample is large enough for each.
@@ -79,10 +80,11 @@ def design(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome)
         met=False,
     )
     sampling = replace(sampling, delta=epsilon * sampling.delta)
+    graph = Adjacency(problem.neighbours)
     rounds: list[Round] = []
 
     def next_class(left: list[int], weights: Sequence[int]) -> list[int]:
-        rounds.append(near_mis(problem, left, weights, epsilon**2, sampling, clock))
+        rounds.append(near_mis(graph, left, weights, epsilon**2, sampling, clock))
         return rounds[-1].members
 
     classes = peel(problem, next_class, clock)
@@ -106,7 +108,7 @@ def node_set(problem: Problem, settings: Settings, clock: Clock, outcome: SetOut
         peeled_sets="not checked",
     )
     nodes = list(range(problem.n))
-    found = near_mis(problem, nodes, problem.weights, epsilon, sampling, clock)
+    found = near_mis(Adjacency(problem.neighbours), nodes, problem.weights, epsilon, sampling, clock)
     _record_mode([found], sampling, True, outcome)
     outcome.members = found.members
     if settings.verify_peeling:

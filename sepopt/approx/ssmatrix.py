@@ -49,13 +49,15 @@ def design(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome)
 def ssmatrix(costs: Sequence[int], m: int, clock: Clock) -> tuple[list[int], bool]:
     """A vector for each cost, none inside another, and whether the exact optimum had to supply them.
 
-    There must be at most C(m, ⌊m/2⌋) costs. Takes O(N min(m, N)) steps for N costs.
+    There must be at most C(m, ⌊m/2⌋) costs. Takes O(Nm) steps for N costs.
     """
     size = len(costs)
+    if size <= m:  # The guess of a unit vector for everyone fits, and no guess is cheaper.
+        return [1 << i for i in range(size)], False
     order = costliest(range(size), costs)
     falling = [costs[i] for i in order]
     price = {}
-    for units in range(min(m, size) + 1):
+    for units in range(m + 1):
         clock.check()
         if weights := _guess_weights(size, m, units):
             price[units] = sum(map(mul, falling, weights))
@@ -66,9 +68,9 @@ def ssmatrix(costs: Sequence[int], m: int, clock: Clock) -> tuple[list[int], boo
 
     from sepopt.exact.complete import strong_rows
 
-    vectors = strong_rows(costs, m) if size else []
+    vectors = strong_rows(costs, m)
     assert vectors is not None
-    return vectors, size > 0
+    return vectors, True
 
 
 def _guess_vectors(size: int, m: int, units: int) -> Iterator[int]:
@@ -78,8 +80,7 @@ def _guess_vectors(size: int, m: int, units: int) -> Iterator[int]:
     columns, and two of different weights each have a marker that the other lacks.
     """
     yield from (1 << column for column in range(units))
-    # More shared columns than nodes would go unused.
-    shared = min(size, m - units - log(size))
+    shared = m - units - log(size)
     for vector in islice(lightest_first(shared), 1, None):
         yield vector << units | 1 << units + shared + vector.bit_count() - 1
 

@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from sepopt.amounts import Amount, Number, exact, plain
+from sepopt.approx.adjacency import Adjacency
 from sepopt.approx.independent_set import Sampling, Search
 from sepopt.clock import Clock
 from sepopt.errors import InputError, VerificationError
@@ -19,6 +20,20 @@ from sepopt.result import IndependentSetResult, Result, Stop
 from sepopt.settings import Settings
 from sepopt.solving import solve
 from sepopt.terms import Costs, Node, adjacent_pairs, read_epsilon, read_terms
+
+__all__ = [
+    "NodeSet",
+    "coloring_design",
+    "greedy_design",
+    "hyperfinite_design",
+    "hyperfinite_set",
+    "log_n_design",
+    "near_independent_set",
+    "near_mis_design",
+    "near_mis_set",
+    "partition_design",
+    "ssmatrix_design",
+]
 
 
 def log_n_design(graph: object, m: int | None = None, strong: bool = False, **options: Any) -> Result:
@@ -144,7 +159,8 @@ def near_independent_set(
     answers: list[list[int] | None] = []
 
     def work() -> None:
-        search = Search(problem, list(range(problem.n)), problem.weights, slack, error, sampling, clock)
+        adjacency, nodes = Adjacency(problem.neighbours), list(range(problem.n))
+        search = Search(adjacency, nodes, problem.weights, slack, error, sampling, clock)
         modes.append("exhaustive" if search.exhaustive else "sampled")
         answers.append(search.first_reaching(share))
 
