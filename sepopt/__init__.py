@@ -4,11 +4,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from sepopt.auditing.audits import audit as audit
+    from sepopt.auditing.hunting import Hunt as Hunt
+    from sepopt.auditing.hunting import hunt as hunt
+    from sepopt.auditing.results import Audit as Audit
+    from sepopt.auditing.results import read_audit as read_audit
     from sepopt.design import Design as Design
     from sepopt.errors import InputError as InputError
     from sepopt.errors import VerificationError as VerificationError
     from sepopt.frontiers import Frontier as Frontier
     from sepopt.frontiers import frontier as frontier
+    from sepopt.graphs.generators import generate as generate
     from sepopt.io import read_graph as read_graph
     from sepopt.mis import max_weight_independent_set as max_weight_independent_set
     from sepopt.recovery import Evidence as Evidence
@@ -31,10 +37,12 @@ __version__ = "0.1.0"
 
 # Names load on first use, so that `import sepopt` and `sepopt --help` cost nothing.
 _HOMES = {
+    "Audit": "auditing.results",
     "Design": "design",
     "Evidence": "recovery",
     "Experiment": "recovery",
     "Frontier": "frontiers",
+    "Hunt": "auditing.hunting",
     "IndependentSetResult": "result",
     "InputError": "errors",
     "Promise": "result",
@@ -45,10 +53,14 @@ _HOMES = {
     "Stop": "result",
     "Verdict": "verify",
     "VerificationError": "errors",
+    "audit": "auditing.audits",
     "check": "verify",
     "exact_test": "recovery",
     "frontier": "frontiers",
+    "generate": "graphs.generators",
+    "hunt": "auditing.hunting",
     "max_weight_independent_set": "mis",
+    "read_audit": "auditing.results",
     "read_graph": "io",
     "recover": "recovery",
     "simulate": "recovery",
