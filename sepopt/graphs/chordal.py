@@ -33,3 +33,15 @@ def elimination_order(neighbours: Sequence[set[int]]) -> list[int] | None:
                     by_count.append([])
                 by_count[len(earlier[u])].append(u)
     return order[::-1]
+
+
+def later_neighbours(neighbours: Sequence[set[int]], order: Sequence[int]) -> list[list[int]]:
+    """For each node, its neighbours that come later in the order, the latest first."""
+    later: list[list[int]] = [[] for _ in neighbours]
+    passed = [False] * len(neighbours)
+    for v in reversed(order):
+        passed[v] = True
+        for u in neighbours[v]:
+            if not passed[u]:
+                later[u].append(v)
+    return later
