@@ -4,9 +4,9 @@ from itertools import count
 
 from sepopt.approx.catalogue import METHODS
 from sepopt.approx.common import cost_of, nodes_with_edges
+from sepopt.approx.exact_sets import best_independent_set
 from sepopt.approx.peeling import assign
 from sepopt.clock import Clock
-from sepopt.exact.independent import heaviest_independent_set
 from sepopt.graphs.structure import degeneracy_order
 from sepopt.outcome import Outcome
 from sepopt.problem import Problem
@@ -20,7 +20,7 @@ def design(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome)
         METHODS["coloring"].source, ratio=None, allowance=0, conditions="none", conditions_met=True
     )
     nodes = nodes_with_edges(problem)
-    first = heaviest_independent_set(problem.neighbours, problem.weights, clock, nodes)
+    first = best_independent_set(problem.neighbours, problem.weights, nodes, clock)
     others = _colour_classes(problem, sorted(set(nodes).difference(first)))
     others.sort(key=lambda members: -cost_of(members, problem.weights))
     assign(problem, [first, *others] if nodes else [], clock, outcome)

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from sepopt.approx.catalogue import METHODS
 from sepopt.approx.common import nodes_with_edges
+from sepopt.approx.exact_sets import best_independent_set
 from sepopt.approx.peeling import assign, has_light_vectors, peel, peeling_promise, verify_peeling
 from sepopt.clock import Clock
-from sepopt.exact.independent import heaviest_independent_set
 from sepopt.outcome import Outcome
 from sepopt.problem import Problem
 from sepopt.settings import Settings
@@ -17,7 +17,7 @@ def design(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome)
     outcome.promise = peeling_promise(METHODS["greedy"].source, problem, 0, "m > 2 log(classes)", met=False)
     classes = peel(
         problem,
-        lambda left, weights: heaviest_independent_set(problem.neighbours, weights, clock, left),
+        lambda left, weights: best_independent_set(problem.neighbours, weights, left, clock),
         clock,
     )
     outcome.promise = replace(outcome.promise, conditions_met=has_light_vectors(problem.m, len(classes)))

@@ -7,11 +7,11 @@ from fractions import Fraction
 
 from sepopt.approx.catalogue import METHODS, SET_METHODS
 from sepopt.approx.common import costliest, log, nodes_with_edges
+from sepopt.approx.exact_sets import best_independent_set
 from sepopt.approx.parts import small_parts
 from sepopt.approx.peeling import assign, has_light_vectors, peel, peeling_promise, verify_peeling
 from sepopt.clock import Clock
 from sepopt.errors import counted
-from sepopt.exact.independent import heaviest_independent_set
 from sepopt.outcome import Outcome, SetOutcome
 from sepopt.problem import Problem
 from sepopt.result import Promise
@@ -41,7 +41,7 @@ def near_mis_by_parts(
     neighbours, share = problem.neighbours, epsilon * problem.n
     parts = small_parts(neighbours, nodes, math.floor(share / 2), clock)  # line 3
     part_of = {v: i for i, part in enumerate(parts) for v in part}
-    chosen = [v for part in parts for v in heaviest_independent_set(neighbours, weights, clock, part)]  # 4-6
+    chosen = [v for part in parts for v in best_independent_set(neighbours, weights, part, clock)]  # 4-6
     inner = {v for v in chosen if all(part_of.get(u) in (None, part_of[v]) for u in neighbours[v])}  # 7-9
     padding = costliest((v for v in nodes if v not in inner), weights, math.floor(share))  # line 10
     return Round(sorted([*inner, *padding]), max(map(len, parts), default=0))

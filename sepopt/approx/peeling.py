@@ -9,8 +9,8 @@ from dataclasses import replace
 from sepopt.amounts import plain
 from sepopt.approx.ancestral import assign_strong
 from sepopt.approx.common import cost_of, log, nodes_with_edges, report_too_few, rows_of
+from sepopt.approx.exact_sets import best_independent_set
 from sepopt.clock import Clock
-from sepopt.exact.independent import heaviest_independent_set
 from sepopt.outcome import Outcome, SetOutcome
 from sepopt.problem import Problem
 from sepopt.result import Promise
@@ -82,7 +82,7 @@ def verify_peeling(
     """
     left, shortfalls = set(nodes), []
     for number, members in enumerate(classes, 1):
-        best = heaviest_independent_set(problem.neighbours, problem.weights, clock, sorted(left))
+        best = best_independent_set(problem.neighbours, problem.weights, sorted(left), clock)
         found, wanted = (cost_of(chosen, problem.weights) * problem.unit for chosen in (members, best))
         if found < wanted:
             shortfalls.append(f"set {number} costs {plain(found)} against {plain(wanted)}")
