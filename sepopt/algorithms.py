@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from sepopt.amounts import Amount, Number, exact, plain
+from sepopt.amounts import Amount, Number, exact, plain, whole_number
 from sepopt.approx.adjacency import Adjacency
 from sepopt.approx.independent_set import Sampling, Search
 from sepopt.clock import Clock
@@ -150,6 +150,7 @@ def near_independent_set(
         _share(gamma, "gamma", Fraction(1, 3)),
         read_epsilon(epsilon),
     )
+    seed = whole_number(seed, "The seed")
     sampling = Sampling.from_settings(Settings(seed=seed, delta=delta, trials=trials, mode=mode))
     terms = read_terms(known, cost)
     if terms.forbidden:

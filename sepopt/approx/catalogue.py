@@ -140,6 +140,11 @@ def run_set_method(
     """Set `outcome.promise`, then its members: a set that may hold the edges that the promise allows."""
     _look_up(name, SET_METHODS, settings)
     import_module(_module(name)).node_set(problem, settings, clock, outcome)
+    if outcome.promise and outcome.promise.allowance >= len(problem.edges) > 0:
+        outcome.notes.append(
+            f"The allowance of {outcome.promise.allowance} excuses every edge ({len(problem.edges)}), "
+            "so the set of all nodes would keep the promise too. Lower epsilon."
+        )
 
 
 def _look_up(name: str, methods: dict[str, Method], settings: Settings) -> Method:

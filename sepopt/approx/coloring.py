@@ -21,17 +21,18 @@ def design(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome)
     )
     nodes = nodes_with_edges(problem)
     first = best_independent_set(problem.neighbours, problem.weights, nodes, clock)
-    others = _colour_classes(problem, sorted(set(nodes).difference(first)))
+    others = _colour_classes(problem, sorted(set(nodes).difference(first)), clock)
     others.sort(key=lambda members: -cost_of(members, problem.weights))
     assign(problem, [first, *others] if nodes else [], clock, outcome)
 
 
-def _colour_classes(problem: Problem, nodes: list[int]) -> list[list[int]]:
+def _colour_classes(problem: Problem, nodes: list[int], clock: Clock) -> list[list[int]]:
     """A smallest-last colouring. It uses at most degeneracy + 1 colours: the fewest, on a chordal graph."""
     neighbours = problem.restricted_to(nodes).neighbours
     colours: dict[int, int] = {}
     classes: dict[int, list[int]] = {}
     for i in reversed(degeneracy_order(neighbours)[0]):
+        clock.check()
         taken = {colours.get(j) for j in neighbours[i]}
         colours[i] = next(colour for colour in count() if colour not in taken)
         classes.setdefault(colours[i], []).append(nodes[i])

@@ -132,6 +132,8 @@ class Search:
 
         yield frozenset(), self.nodes
         for _ in range(self.sampling.trials):
+            if not self._is_promising(self.nodes):
+                return
             taken: Counter[int] = Counter()
             blocked: set[int] = set()
             free, unused = self.nodes, sample

@@ -30,6 +30,7 @@ def design(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome)
         conditions_met=problem.m >= 2 * weight,
     )
     cover = nodes_with_edges(problem) if problem.strong else rounded_cover(problem, clock)
+    clock.check()
     needed = next(m for m in count() if comb(m, weight) >= len(cover))
     if problem.m < needed:
         why = f"it takes {counted(len(cover), 'vector')} of weight {weight}"

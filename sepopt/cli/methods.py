@@ -39,6 +39,8 @@ _SET_METHODS = (
     ),
     *SET_METHODS.values(),
 )
+# Keywords of `max_weight_independent_set` that `sepopt mis` has no flag for.
+_PYTHON_ONLY = ("delta", "mode", "trials", "verify_peeling")
 _LEGEND = (
     "Ratios are against the optimum that separates every edge. n counts all nodes, Δ is the largest degree, "
     "and logarithms are base 2, rounded up. Only exact and fast honour --forbid, --max-size, --budget and "
@@ -74,14 +76,17 @@ def _record(method: Method) -> dict[str, object]:
 
 
 def _entry(method: Method, width: int) -> str:
+    keywords = [name for name in method.parameters if "set" in method.kinds and name in _PYTHON_ONLY]
     flags = [
         f"--{name.replace('_', '-')}{' (required)' if _is_required(method, name) else ''}"
         for name in method.parameters
+        if name not in keywords
     ]
+    also = f"; in Python also {', '.join(keywords)}" if keywords else ""
     fields = {
         method.name: method.summary,
         "  kinds": ", ".join(method.kinds),
-        "  parameters": ", ".join(flags) or "none",
+        "  parameters": ", ".join(flags) + also or "none",
         "  promise": method.promise,
         "  source": method.source,
     }

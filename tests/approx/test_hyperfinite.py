@@ -56,5 +56,10 @@ def test_propositions_e7_and_e8_on_a_grid(strong):
     assert result.cost <= result.promise.ratio * (64 if strong else 32)
 
 
+def test_the_promise_names_the_largest_part():
+    # εn/2 < 1 allows no crossing edge, so the one part is the whole grid.
+    assert "The largest has 64 nodes." in hyperfinite_set(grid(8), 0.01).promise.departures[0]
+
+
 def test_many_classes_void_the_ratio_even_if_m_suits_epsilon():
     assert not hyperfinite_design(nx.complete_graph(20), 4, epsilon=0.5).promise.conditions_met

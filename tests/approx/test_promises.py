@@ -4,14 +4,18 @@ import math
 import random
 from fractions import Fraction
 from functools import cache
+from itertools import product
 
 import networkx as nx
 import pytest
 
 import sepopt
 from sepopt import algorithms
-from sepopt.approx.catalogue import METHODS
-from tests.approx.support import best_independent_cost, cost_of, row_weights
+from sepopt.approx.catalogue import METHODS, run_method
+from sepopt.clock import Clock, Stopped
+from sepopt.outcome import Outcome
+from sepopt.settings import Settings
+from tests.approx.support import best_independent_cost, cost_of, problem_of, row_weights
 from tests.brute import brute_force, random_graph
 
 CASES = [(name, kind == "strong") for name, method in METHODS.items() for kind in method.kinds]
@@ -60,6 +64,24 @@ def test_the_allowance_always_holds_and_the_ratio_under_its_conditions(name, str
             ratios_checked += 1
             assert result.cost <= result.promise.ratio * optima[strong]
     assert ratios_checked >= 10 or name == "coloring"
+
+
+@pytest.mark.parametrize("strong", [False, True])
+def test_the_peeling_ratios_where_vectors_are_scarce(strong):
+    """Here unit vectors run out, and the graphs are too large to enumerate: the exact method is the truth."""
+    promised = set()
+    for seed in range(20):
+        graph, m = random_graph(12, 0.7 + seed / 70, seed), 7 + 2 * (seed % 2)
+        optimum = sepopt.solve(graph, m, strong)
+        assert optimum.status == "optimal"
+        for name, epsilon in product(["near-mis", "hyperfinite", "greedy"], ["0.0625", "0.125"]):
+            result = run(graph, name, m, strong, epsilon, verify_peeling=True)
+            assert len(result.unseparated) <= stated_allowance(graph, name, epsilon)
+            assert result.promise.peeled_sets == "verified"
+            if result.promise.conditions_met:
+                promised.add(name)
+                assert result.cost <= result.promise.ratio * optimum.cost
+    assert len(promised) == 3
 
 
 @each_case
@@ -111,8 +133,17 @@ def test_a_huge_m_lists_no_more_vectors_than_it_needs(name, strong):
 
 @each_case
 def test_time_limit(name, strong):
-    result = run(nx.petersen_graph(), name, 20, strong, time_limit=0)
-    assert result.stop == "time_limit" or result.design is not None
+    problem, outcome = problem_of(nx.petersen_graph(), 9, strong), Outcome()
+    with pytest.raises(Stopped):
+        run_method(name, problem, Settings(epsilon=Fraction(1, 20)), Clock(0), outcome)
+    assert outcome.rows is None
+    result = run(nx.petersen_graph(), name, 9, strong, time_limit=0)
+    assert (result.status, result.stop) == ("unknown", "time_limit")
+
+
+def test_trials_end_once_nothing_can_improve():
+    graph = nx.cycle_graph(200)
+    assert algorithms.near_mis_set(graph, 0.1, mode="sampled", trials=10**15).weight == 200
 
 
 def test_a_search_without_end_stops_at_the_limit():
@@ -121,6 +152,15 @@ def test_a_search_without_end_stops_at_the_limit():
     assert (result.status, result.stop) == ("unknown", "time_limit")
     assert not result.promise.conditions_met
     assert not sepopt.clock.work_is_pending()
+
+
+@pytest.mark.parametrize("name", ["near-mis", "hyperfinite"])
+def test_an_allowance_that_excuses_every_edge_is_pointed_out(name):
+    for epsilon, is_vacuous in ((0.01, False), (0.9, True)):
+        design = run(nx.cycle_graph(8), name, 9, False, epsilon)
+        nodes = sepopt.max_weight_independent_set(nx.cycle_graph(8), method=name, epsilon=epsilon)
+        for result in (design, nodes):
+            assert any("excuses every edge" in note for note in result.notes) == is_vacuous
 
 
 @pytest.mark.parametrize("name", METHODS)

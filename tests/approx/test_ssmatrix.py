@@ -58,11 +58,10 @@ def test_the_ratio_is_claimed_only_where_no_costs_can_break_it():
 
 
 def test_no_ratio_is_claimed_where_it_fails():
-    # Only the guess of no unit vectors fits, and it pays 2 or more for each of the costly nodes.
-    graph = with_costs(nx.complete_graph(31), [1000] * 3 + [0] * 28)
-    for m in range(10, 14):
-        result = algorithms.ssmatrix_design(graph, m)
-        assert result.cost <= 2 * 3000 or not result.promise.conditions_met
+    # 6 markers leave 6 columns, so all 63 of their vectors are used. C(12, 2) = 66 pairs would do.
+    result = algorithms.ssmatrix_design(nx.complete_graph(63), 12)
+    assert result.cost == 6 * 32 + 63 > 2 * (2 * 63)
+    assert not result.promise.conditions_met
     assert not algorithms.ssmatrix_design(nx.cycle_graph(8), 8).promise.conditions_met
 
 

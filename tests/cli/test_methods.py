@@ -1,6 +1,9 @@
+import argparse
 import inspect
+import re
 
 import sepopt
+from sepopt.cli import mis, solve
 
 NAMES = ["exact", "fast", "log-n", "partition", "near-mis", "hyperfinite", "greedy", "coloring", "ssmatrix"]
 
@@ -21,3 +24,12 @@ def test_json_names_real_keywords(cli):
     for key, function in (("methods", sepopt.solve), ("set_methods", sepopt.max_weight_independent_set)):
         keywords = set(inspect.signature(function).parameters)
         assert all(set(method["parameters"]) <= keywords for method in listed[key])
+
+
+def test_every_listed_flag_exists(cli):
+    designs, sets = cli("methods").out.split("Ratios are")[0].split("Sets: ")
+    for listed, command in ((designs, solve), (sets, mis)):
+        command.add_arguments(parser := argparse.ArgumentParser())
+        flags = set(re.findall(r"--[a-z-]+", listed))
+        assert "--epsilon" in flags
+        assert flags <= set(re.findall(r"--[a-z-]+", parser.format_help()))
