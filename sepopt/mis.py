@@ -98,7 +98,7 @@ def _run(
 ) -> None:
     if method == "exact" and settings.solver == "auto":
         find = find_heaviest_clique if complement else find_heaviest
-        find(problem.neighbours, problem.weights, settings, clock, outcome)
+        find(problem.neighbours, problem.weights, settings, clock, outcome, problem.tolerance)
         return
     if complement:
         problem = _complement(problem, clock)

@@ -1,6 +1,7 @@
 """Maximum-weight independent sets, exactly. Start reading at `search.py`."""
 
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 
 from sepopt.clock import Clock
 from sepopt.exact.independent.search import find_heaviest
@@ -9,9 +10,16 @@ from sepopt.settings import Settings
 
 
 def heaviest_independent_set(
-    neighbours: Sequence[set[int]], weights: Sequence[int], clock: Clock, nodes: Iterable[int] | None = None
+    neighbours: Sequence[set[int]],
+    weights: Sequence[int],
+    clock: Clock,
+    nodes: Iterable[int] | None = None,
+    tolerance: Fraction = Fraction(0),
 ) -> list[int]:
-    """A maximum-weight independent set among `nodes`, sorted. It is maximal, even where weights are 0."""
+    """A maximum-weight independent set among `nodes`, sorted. It is maximal, even where weights are 0.
+
+    Pass the problem's `tolerance`: on a large sparse graph, the last digit of a float can take for ever.
+    """
     kept = range(len(weights)) if nodes is None else sorted(nodes)
     if nodes is not None:
         place = {v: i for i, v in enumerate(kept)}
@@ -19,5 +27,5 @@ def heaviest_independent_set(
         weights = [weights[v] for v in kept]
     clock.check()
     outcome = SetOutcome(None, sum(weights))
-    find_heaviest(neighbours, weights, Settings(), clock, outcome)
+    find_heaviest(neighbours, weights, Settings(), clock, outcome, tolerance)
     return [kept[i] for i in outcome.members or ()]

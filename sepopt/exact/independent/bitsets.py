@@ -27,23 +27,13 @@ def fits_kernel(weights: Sequence[int], nodes: Sequence[int]) -> bool:
     return not shift or min(weights[v] for v in nodes) >> shift + _LEAST_BITS > 0
 
 
-def search_bitsets(
-    neighbours: Sequence[set[int]],
-    weights: Sequence[int],
-    nodes: Sequence[int],
-    best: Best,
-    clock: Clock,
-    compiled: bool,
-    between_slices: Callable[[], object] | None = None,
-) -> None:
-    """Raise `best` to the optimum of a connected component with positive weights, if that is heavier."""
+def _as_bitsets(
+    neighbours: Sequence[set[int]], weights: Sequence[int], nodes: Sequence[int], clock: Clock
+) -> tuple[list[int], list[int]]:
+    """The nodes in the order of their bits, and the neighbours of each as a mask."""
     order = _covering_order(neighbours, weights, nodes, clock)
     bit = {v: 1 << i for i, v in enumerate(order)}
-    adjacent = [sum(map(bit.__getitem__, neighbours[v])) for v in order]
-    if compiled:
-        _search_compiled(neighbours, weights, order, adjacent, best, clock, between_slices)
-    else:
-        _search_in_python(weights, order, adjacent, best, clock)
+    return order, [sum(map(bit.__getitem__, neighbours[v])) for v in order]
 
 
 def _covering_order(
@@ -69,14 +59,24 @@ def _covering_order(
     return order[::-1]
 
 
-def _search_in_python(
-    weights: Sequence[int], order: list[int], adjacent: list[int], best: Best, clock: Clock
+def search_in_python(
+    neighbours: Sequence[set[int]],
+    weights: Sequence[int],
+    nodes: Sequence[int],
+    best: Best,
+    clock: Clock,
+    spend: Callable[[int], object],
 ) -> None:
+    """Raise `best` to the optimum of a component with positive weights, if that is heavier.
+
+    `spend` is told the steps as they are taken, and may end the search by raising.
+    """
+    order, adjacent = _as_bitsets(neighbours, weights, nodes, clock)
     ordered = [weights[v] for v in order]
     stack = [((1 << len(order)) - 1, 0, 0)]
     while stack:
-        clock.check()
         free, chosen, total = stack.pop()
+        spend(free.bit_count())
         if not free and total > best.weight:
             best.offer([order[i] for i in ones(chosen)], weights)
         # Each branch holds one uncovered node and none of the later ones.
@@ -117,17 +117,18 @@ def _shift(weights: Sequence[int], nodes: Sequence[int]) -> int:
     return max(0, sum(weights[v] for v in nodes).bit_length() - _WORD_BITS)
 
 
-def _search_compiled(
+def search_compiled(
     neighbours: Sequence[set[int]],
     weights: Sequence[int],
-    order: list[int],
-    adjacent: list[int],
+    nodes: Sequence[int],
     best: Best,
     clock: Clock,
     between_slices: Callable[[], object] | None,
 ) -> None:
+    """The same search in machine words. It lowers the bound as it goes."""
     from sepopt.exact.independent.kernels import branch
 
+    order, adjacent = _as_bitsets(neighbours, weights, nodes, clock)
     n, words = len(order), len(order) // 64 + 1
     # Weights too large for a word are rounded up and the weight to beat down, so no heavier set is
     # missed. Each set that the kernel finds is weighed again, exactly.
@@ -148,8 +149,9 @@ def _search_compiled(
         )
         if found:
             best.offer([order[i] for i in path[:depth]], weights)
-        elif depth > 0 and between_slices:
-            between_slices()
+        elif depth > 0:
+            if between_slices:
+                between_slices()
             if path[0] != root:
                 # Apart from its nodes that are still open at the root, no set beats the best one.
                 root = int(path[0])

@@ -1,6 +1,7 @@
 """The heaviest clique, as an independent set of a complement that may be too large to build."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 
 from sepopt.clock import Clock
 from sepopt.exact.independent.search import find_heaviest
@@ -30,6 +31,7 @@ def find_heaviest_clique(
     settings: Settings,
     clock: Clock,
     outcome: SetOutcome,
+    tolerance: Fraction,
 ) -> None:
     """Find and prove a heaviest clique, which is also maximal."""
     edges = sum(map(len, neighbours)) // 2
@@ -37,7 +39,7 @@ def find_heaviest_clique(
     if settings.uses("split") and missing > max(_SMALL_COMPLEMENT, _SPARSE_RATIO * edges):
         search_neighbourhoods(neighbours, weights, settings, clock, outcome)
     else:
-        find_heaviest(complement_of(neighbours, clock), weights, settings, clock, outcome)
+        find_heaviest(complement_of(neighbours, clock), weights, settings, clock, outcome, tolerance)
 
 
 def search_neighbourhoods(

@@ -28,7 +28,7 @@ def branch(
     floor: int,
     work: int,
 ) -> tuple[int, bool]:
-    """Go on with the search of `bitsets._search_in_python`, on rows of 64-bit words.
+    """Go on with the search of `bitsets.search_in_python`, on rows of 64-bit words.
 
     At each depth, `free` has the candidates and `pending` those yet to be branched on. The search
     resumes by covering `free[depth]`. Returns the depth to resume at, which is -1 at the end, and

@@ -62,6 +62,9 @@ class ReducedGraph:
         for u in self.neighbours[v]:
             self.remove(u)
 
+    def mean_degree(self, nodes: Sequence[int]) -> float:
+        return sum(len(self.neighbours[v]) for v in nodes) / len(nodes)
+
     def mark(self) -> Mark:
         return Mark(len(self._changes), len(self._steps), self.gain)
 

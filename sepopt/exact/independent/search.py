@@ -1,26 +1,34 @@
-"""Which search runs when: the chordal route, reductions, and then one search for each component."""
+"""Which search runs when (docs/independent-sets.md).
 
-from collections.abc import Generator, Iterable, Sequence
+A chordal graph is solved outright. Any other is reduced, and each component that is left gets:
 
-from sepopt.clock import Clock
+- if it is large and sparse, the integer program, whose linear bound is far better than a greedy cover;
+- else a short search in Python, which spares easy graphs from loading numba;
+- if still open, annealing for a heavy set, and then the full search.
+"""
+
+import time
+from collections.abc import Sequence
+from fractions import Fraction
+
+from sepopt.clock import Clock, Stopped
 from sepopt.exact.independent.annealing import Annealing
-from sepopt.exact.independent.bitsets import fits_kernel, search_bitsets
 from sepopt.exact.independent.bounds import Best, cover_bound, extended, greedy_set
+from sepopt.exact.independent.branching import SMALL, Branching, components_left
 from sepopt.exact.independent.chordal import along_order
 from sepopt.exact.independent.reductions import RULES, ReducedGraph
 from sepopt.graphs.chordal import elimination_order
 from sepopt.outcome import SetOutcome
+from sepopt.problem import Problem
 from sepopt.settings import Settings
 
-TECHNIQUES = ("chordal", *RULES, "annealing", "bitsets", "compiled", "split")
+TECHNIQUES = ("chordal", *RULES, "program", "annealing", "bitsets", "compiled", "split")
 
-# Up to this size Python finishes before numba has loaded.
-SMALL = 64
-_SPARSE_DEGREE = 6
-_LARGEST_BITSET = 10_000
-
-# A search that yields each search that it needs finished, so that depth costs no Python stack.
-Task = Generator["Task", None, None]
+_PYTHON_STEPS = 15_000
+_LEAST_PROGRAM_NODES = 300
+_MOST_PROGRAM_DENSITY = 0.09
+# On fewer nodes the solver's own heuristics find good sets before numba has loaded.
+_LEAST_ANNEALED_PROGRAM_NODES = 2_000
 
 
 def find_heaviest(
@@ -29,129 +37,124 @@ def find_heaviest(
     settings: Settings,
     clock: Clock,
     outcome: SetOutcome,
+    tolerance: Fraction = Fraction(0),
 ) -> None:
-    """Find and prove a heaviest independent set, which is also maximal.
+    """Find a heaviest independent set, which is also maximal, and prove it to a relative `tolerance`.
 
-    If the clock stops it, `outcome` has the best set and bound that were reached, if any.
+    If the clock stops it, `outcome` has the best set and bound that were reached.
     """
-    everything = range(len(weights))
     if settings.uses("chordal") and (order := elimination_order(neighbours)) is not None:
-        outcome.members = extended(along_order(neighbours, weights, order), neighbours, everything)
+        outcome.members = extended(along_order(neighbours, weights, order), neighbours, range(len(weights)))
         outcome.bound = sum(weights[v] for v in outcome.members)
         return
-
-    graph = ReducedGraph(neighbours, weights, settings.disable, clock)
-    start = graph.mark()
-    graph.reduce()
-    reduced = graph.mark()
-    searcher = _Searcher(graph, settings, clock)
-    parts = [(nodes, searcher.first_bounds(nodes)) for nodes in searcher.components(everything)]
-
-    def publish() -> None:
-        members = graph.lift((v for _, best in parts for v in best.members or ()), start, reduced)
-        outcome.members = extended(members, neighbours, everything)
-        outcome.bound = reduced.gain + sum(best.bound for _, best in parts)
-
     try:
-        if any(len(nodes) > SMALL for nodes, _ in parts):
-            publish()  # Compiling cannot be interrupted.
-        # Every component gets a good set before any gets a proof, in case time runs out.
-        annealings = [searcher.anneal(nodes, best) for nodes, best in parts]
-        for (nodes, best), annealing in zip(parts, annealings, strict=True):
-            _finish(searcher.connected(nodes, best, annealing))
-            best.bound = best.weight
+        search = _Search(neighbours, weights, settings, clock, outcome, tolerance)
+    except Stopped:
+        outcome.members = greedy_set(neighbours, weights, range(len(weights)))
+        raise
+    try:
+        search.run()
     finally:
-        publish()
+        search.publish()
 
 
-def _finish(task: Task) -> None:
-    stack = [task]
-    while stack:
-        if (needed := next(stack[-1], None)) is None:
-            stack.pop()
-        else:
-            stack.append(needed)
+class _Search:
+    """The reduced graph, with the best set and bound of each of its components."""
 
+    def __init__(
+        self,
+        neighbours: Sequence[set[int]],
+        weights: Sequence[int],
+        settings: Settings,
+        clock: Clock,
+        outcome: SetOutcome,
+        tolerance: Fraction,
+    ) -> None:
+        self._original, self._outcome, self._tolerance = neighbours, outcome, tolerance
+        self._settings, self._clock = settings, clock
+        self._graph = graph = ReducedGraph(neighbours, weights, settings.disable, clock)
+        self._start = graph.mark()
+        graph.reduce()
+        self._reduced = graph.mark()
+        self._parts = []
+        for nodes in components_left(graph, range(len(weights))):
+            best = Best(0, cover_bound(graph.neighbours, graph.weights, nodes, clock))
+            best.offer(greedy_set(graph.neighbours, graph.weights, nodes), graph.weights)
+            self._parts.append((nodes, best))
+        self._next_report = 0.0
 
-class _Searcher:
-    """Branch and reduce, which hands components that are small or dense to the bit-set search."""
+    def run(self) -> None:
+        graph, settings, clock = self._graph, self._settings, self._clock
+        for nodes, best in self._parts:
+            if not self._suits_program(nodes):
+                Branching(graph, settings, clock, _PYTHON_STEPS).prove(nodes, best)
+        parts = [(nodes, best) for nodes, best in self._parts if not best.is_proved]
+        if not parts:
+            return
+        self.publish()  # Imports and compilation cannot be interrupted.
+        # Every component gets a good set before any gets a proof, in case time runs out.
+        is_large = sum(len(nodes) for nodes, _ in parts) >= _LEAST_ANNEALED_PROGRAM_NODES
+        annealings = [
+            self._anneal(nodes, best) if is_large or not self._suits_program(nodes) else None
+            for nodes, best in parts
+        ]
+        for (nodes, best), annealing in zip(parts, annealings, strict=True):
+            if not best.is_proved and self._suits_program(nodes):
+                self._by_program(nodes, best)
+            # Solvers cannot tell huge weights apart to the last unit, so a gap may be left.
+            if best.bound - best.weight > best.weight * self._tolerance:
+                Branching(graph, settings, clock).prove(nodes, best, annealing)
 
-    def __init__(self, graph: ReducedGraph, settings: Settings, clock: Clock) -> None:
-        self.graph, self.settings, self.clock = graph, settings, clock
-        self.neighbours, self.weights = graph.neighbours, graph.weights
+    def publish(self) -> None:
+        found = (v for _, best in self._parts for v in best.members or ())
+        members = self._graph.lift(found, self._start, self._reduced)
+        self._outcome.members = extended(members, self._original, range(len(self._original)))
+        self._outcome.bound = self._reduced.gain + sum(best.bound for _, best in self._parts)
 
-    def components(self, nodes: Iterable[int]) -> list[list[int]]:
-        """The components of those nodes that are left, smallest first."""
-        alive, seen, found = self.graph.alive, set[int](), []
-        for first in nodes:
-            if alive[first] and first not in seen:
-                seen.add(first)
-                component = [first]
-                for v in component:
-                    fresh = self.neighbours[v] - seen
-                    seen |= fresh
-                    component += fresh
-                found.append(sorted(component))
-        return sorted(found, key=len)
+    def _report(self) -> None:
+        """Publish, unless that would take over a tenth of the time."""
+        if (started := time.perf_counter()) >= self._next_report:
+            self.publish()
+            self._next_report = started + 10 * (time.perf_counter() - started)
 
-    def bound(self, nodes: list[int]) -> int:
-        return cover_bound(self.neighbours, self.weights, nodes, self.clock)
+    def _suits_program(self, nodes: list[int]) -> bool:
+        return (
+            self._settings.uses("program")
+            and len(nodes) > _LEAST_PROGRAM_NODES
+            and self._graph.mean_degree(nodes) < _MOST_PROGRAM_DENSITY * len(nodes)
+        )
 
-    def first_bounds(self, nodes: list[int]) -> Best:
-        best = Best(0, self.bound(nodes))
-        best.offer(greedy_set(self.neighbours, self.weights, nodes), self.weights)
-        return best
-
-    def anneal(self, nodes: list[int], best: Best) -> Annealing | None:
-        if len(nodes) <= SMALL or best.is_proved or {"annealing", "compiled"} & self.settings.disable:
+    def _anneal(self, nodes: list[int], best: Best) -> Annealing | None:
+        if len(nodes) <= SMALL or {"annealing", "compiled"} & self._settings.disable:
             return None
-        annealing = Annealing(self.neighbours, self.weights, nodes, best, self.settings.seed, self.clock)
-        annealing.cool(3)
+        graph = self._graph
+        annealing = Annealing(graph.neighbours, graph.weights, nodes, best, self._settings.seed, self._clock)
+        annealing.cool(5 if self._suits_program(nodes) else 3)
         return annealing
 
-    def connected(self, nodes: list[int], best: Best, annealing: Annealing | None = None) -> Task:
-        """Raise `best` to the optimum of a component, if that is heavier."""
-        graph, neighbours, weights = self.graph, self.neighbours, self.weights
-        if best.is_proved:
-            return
-        if self.settings.uses("bitsets") and self._suits_bitsets(nodes):
-            compiled = len(nodes) > SMALL and self.settings.uses("compiled") and fits_kernel(weights, nodes)
-            between_slices = annealing.advance if annealing else None
-            search_bitsets(neighbours, weights, nodes, best, self.clock, compiled, between_slices)
-            return
-        v = max(nodes, key=lambda v: (len(neighbours[v]), weights[v]))
-        for decide in (graph.remove, graph.take):
-            start = graph.mark()
-            decide(v)
-            graph.reduce()
-            reduced = graph.mark()
-            gain = reduced.gain - start.gain
-            rest = Best(best.weight - gain, best.bound - gain)
-            yield self._scattered(nodes, rest)
-            members = None if rest.members is None else graph.lift(rest.members, start, reduced)
-            graph.restore(start)
-            if members is not None:
-                best.offer(sorted(members), weights)
+    def _by_program(self, nodes: list[int], best: Best) -> None:
+        from sepopt.formulations import independent_set
+        from sepopt.solvers.minimise import Watcher, minimise
 
-    def _scattered(self, nodes: list[int], best: Best) -> Task:
-        """The same for what is left of `nodes`, which may have fallen apart."""
-        if best.is_proved:
-            return
-        parts = [(part, self.bound(part)) for part in self.components(nodes)]
-        hoped = sum(bound for _, bound in parts)
-        members: list[int] = []
-        for part, bound in parts:
-            # Even if the others reach their bounds, this part must beat what they leave.
-            found = Best(best.weight - (hoped - bound), bound)
-            yield self.connected(part, found)
-            if found.members is None:
-                return
-            hoped -= bound - found.weight
-            members += found.members
-        best.offer(members, self.weights)
+        def offer(left_out: Sequence[int]) -> None:
+            best.offer([v for v, is_out in zip(nodes, left_out, strict=True) if not is_out], graph.weights)
+            self._report()
 
-    def _suits_bitsets(self, nodes: Sequence[int]) -> bool:
-        degrees = sum(len(self.neighbours[v]) for v in nodes)
-        return len(nodes) <= SMALL or (
-            len(nodes) <= _LARGEST_BITSET and degrees > _SPARSE_DEGREE * len(nodes)
+        def tighten(least_left_out: int) -> None:
+            best.bound = min(best.bound, total - least_left_out)
+            self._report()
+
+        self.publish()
+        graph, place = self._graph, {v: i for i, v in enumerate(nodes)}
+        edges = [(i, place[u]) for v, i in place.items() for u in sorted(graph.neighbours[v]) if v < u]
+        problem = Problem(nodes, [graph.weights[v] for v in nodes], edges, [1] * len(edges))
+        total = sum(problem.weights)
+        minimise(
+            independent_set.build(problem, self._clock),
+            self._settings,
+            self._clock,
+            Watcher(offer, tighten),
+            below=total - best.weight,
+            # The program counts the weight left out.
+            tolerance=self._tolerance * best.weight / total,
         )
