@@ -10,7 +10,7 @@ import networkx as nx
 
 from sepopt.amounts import Amount, whole_number
 from sepopt.auditing.executors import open_executor
-from sepopt.auditing.grid import Grid, as_list, read_settings
+from sepopt.auditing.grid import MOST_RUNS, Grid, as_list, read_settings
 from sepopt.auditing.instances import SEPARATING, STRONG, Instance, file_stem
 from sepopt.auditing.methods import MethodSource
 from sepopt.auditing.replay import save_for_replay
@@ -26,7 +26,6 @@ from sepopt.io.atomic import write_atomically
 from sepopt.terms import Costs
 
 PLOT_FORMATS = ("svg", "pdf", "png")
-MOST_RUNS = 1_000_000
 _MOST_SAVED = 100
 
 
@@ -116,7 +115,7 @@ def audit(
 def _gather(graphs: object, cost: Costs) -> Suite:
     """Whatever the caller passed, as one suite."""
     named: list[tuple[str | None, object]]
-    if isinstance(graphs, Mapping) and not any(isinstance(value, Mapping) for value in graphs.values()):
+    if isinstance(graphs, Mapping) and _names_graphs(graphs):
         named = [(str(name), source) for name, source in graphs.items()]
     elif isinstance(graphs, nx.Graph | Mapping) or hasattr(graphs, "shape"):
         named = [(None, graphs)]
@@ -141,6 +140,19 @@ def _gather(graphs: object, cost: Costs) -> Suite:
         titles.append(source.name)
         groups.append(Group([source], {}))
     return Suite(listing(titles, 3), groups)
+
+
+def _names_graphs(mapping: Mapping[Any, Any]) -> bool:
+    """Whether the values are graphs, as opposed to the neighbours of the keys."""
+
+    def is_graph(value: object) -> bool:
+        if isinstance(value, list | tuple | set):
+            return bool(value) and all(
+                _is_edge(item) and (isinstance(item, list) or item not in mapping) for item in value
+            )
+        return not isinstance(value, Mapping)
+
+    return not mapping or any(map(is_graph, mapping.values()))
 
 
 def _is_edge(item: object) -> bool:

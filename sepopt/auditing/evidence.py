@@ -56,7 +56,7 @@ class Evidence:
         self.slack = Fraction(0) if whole_costs else 2 * FLOAT_TOLERANCE
         self.contradictions: list[Contradiction] = []
         self._answers: dict[Cell, tuple[Exact, Record]] = {}
-        self._bounds: dict[Cell, Exact | float] = {}
+        self._bounds: dict[Cell, Fraction | float] = {}
 
     def add_answer(self, kind: str, m: int | None, record: Record) -> None:
         if "cost" not in record:
@@ -80,7 +80,8 @@ class Evidence:
     def optimum(self, cell: Cell) -> Known:
         """The solver's bound for this cell, and the best verified answer from any source."""
         bound = self._bounds.get(cell)
-        if bound is None:
+        # After a contradiction, no bound on this instance can be trusted.
+        if bound is None or self.contradictions:
             return Known("unknown")
         if isinstance(bound, float):
             return Known("infeasible")
@@ -89,18 +90,17 @@ class Evidence:
         if best is not None and abs(best - bound) <= self.slack * best:
             return Known("proved" if best else "zero", best, best)
         low, high = (best or 0, bound) if cell.kind == SETS else (bound, best)
-        return Known("unknown") if high is not None and high < low else Known("interval", low, high)
+        return Known("interval", low, high)
 
-    def _compare(self, cell: Cell, value: Exact, answer: Record, other: Cell, bound: Exact | float) -> None:
+    def _compare(
+        self, cell: Cell, value: Exact, answer: Record, other: Cell, bound: Fraction | float
+    ) -> None:
         if not cell.answers(other):
-            return
-        if cell.kind == SETS:
-            if value <= bound * (1 + self.slack):
-                return
-        elif value * (1 + self.slack) >= bound:
             return
         if isinstance(bound, float):
             claim = "no design exists"
+        elif value <= bound * (1 + self.slack) if cell.kind == SETS else value * (1 + self.slack) >= bound:
+            return
         else:
             claim = f"the optimum is at {'most' if cell.kind == SETS else 'least'} {plain(bound)}"
         who = answer.get("method", "The exact solver")

@@ -1,6 +1,7 @@
 """Where tasks run: here, in local processes, or on a Dask cluster. The records are the same."""
 
 import contextlib
+import pickle
 import queue
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -77,8 +78,6 @@ _cluster_workers = Workers()
 
 
 def _perform_on_cluster(pickled: bytes) -> Record:
-    import pickle
-
     return _cluster_workers.perform(pickle.loads(pickled))
 
 
@@ -94,7 +93,8 @@ def _on_cluster(address: str) -> Iterator[Executor]:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
-            f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`, or use --jobs."
+            f"No Dask scheduler answers at {address} ({error}). "
+            "Start one with `dask scheduler`, or use --jobs."
         ) from None
     with client:
         threads = sum(client.nthreads().values())

@@ -83,7 +83,7 @@ class _Walk:
         if isinstance(value, set | frozenset):
             return sorted(each(item) for item in value)
         if isinstance(value, dict):
-            return sorted(f"{each(key)}:{each(item)}" for key, item in value.items())
+            return [f"{each(key)}:{each(item)}" for key, item in value.items()]
         if isinstance(value, CodeType):
             return [value.co_code.hex(), each(value.co_consts), each(value.co_names), each(value.co_varnames)]
         if isinstance(value, ModuleType):

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import product
+from itertools import islice, product
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,7 @@ from sepopt.errors import InputError, did_you_mean, listing
 from sepopt.terms import read_epsilon
 from sepopt.vectors import fewest_interventions
 
+MOST_RUNS = 1_000_000
 OPTIONS = ("delta", "trials", "mode", "polish")
 _M_RULE = re.compile(r"tight(?:\+(\d{1,4}))?|2logn|1/epsilon")
 
@@ -80,7 +81,12 @@ def _epsilon_for(instance: Instance, value: Fraction | str) -> Fraction:
 
 def as_list(value: Any) -> list[Any]:
     """One value, or several."""
-    return [value] if isinstance(value, str | Mapping) or not isinstance(value, Iterable) else list(value)
+    if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
+        return [value]
+    values = list(islice(value, MOST_RUNS + 1))
+    if len(values) > MOST_RUNS:
+        raise InputError(f"A list has over {MOST_RUNS:,} values. Split the audit into several.")
+    return values
 
 
 def read_settings(given: Mapping[str, Any], folder: Path | None = None) -> dict[str, Any]:

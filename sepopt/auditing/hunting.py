@@ -6,7 +6,7 @@ import os
 import random
 import time
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -113,7 +113,8 @@ def hunt(
     """
     if whole_number(nodes, "nodes", 2) > MOST_NODES:
         raise InputError(f"nodes is {nodes}. Each step proves an optimum, so give at most {MOST_NODES}.")
-    whole_number(max_cost, "max_cost", 1)
+    if whole_number(max_cost, "max_cost", 1) > 2**53:
+        raise InputError(f"max_cost is {max_cost}. Give at most 2^53.")
     limit = math.inf if steps is not None else DEFAULT_SECONDS
     limit = limit if time_limit is None else read_seconds("The time limit", time_limit)
     most_steps = math.inf if steps is None else whole_number(steps, "steps", 1)
@@ -208,7 +209,7 @@ class _Search:
     def judge(self, candidate: Candidate) -> _Find | None:
         """Audit one candidate, and keep it if it is the worst so far."""
         self.steps += 1
-        grid = Grid(**vars(self.grid) | {"time_limit": min(_STEP_SECONDS, self.remaining())})
+        grid = replace(self.grid, time_limit=min(_STEP_SECONDS, self.remaining()))
         (run,) = grid.runs(Instance("the instance found by a hunt", candidate.graph()))
         manifest = describe("", [(run, grid)])
         runner = Runner([(run, grid)], Store(None, manifest))
@@ -235,7 +236,7 @@ class _Search:
         elif self.best is None or found.rank > self.best.rank:
             self.best = found
         if self.progress:
-            self.progress(self.steps, self.best and float(self.best.ratio))
+            self.progress(self.steps, None if self.best is None else float(self.best.ratio))
         return found
 
     def result(self, stop: Stop) -> Hunt:

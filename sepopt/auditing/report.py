@@ -81,7 +81,8 @@ def _page(audit: Audit, plots: Sequence[Plot], worst: Sequence[Worst]) -> str:
     parts += [_tag("h2", "Software"), *(_tag("p", line, "note") for line in software)]
     head = (
         f'<meta charset="utf-8"><meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
-        f'<meta name="viewport" content="width=device-width">{_tag("title", audit.title)}<style>{_CSS}</style>'
+        '<meta name="viewport" content="width=device-width">'
+        f"{_tag('title', audit.title)}<style>{_CSS}</style>"
     )
     body = "\n".join(parts)
     return f'<!doctype html>\n<html lang="en"><head>{head}</head><body>\n{body}\n</body></html>\n'

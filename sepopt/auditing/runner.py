@@ -11,7 +11,7 @@ from sepopt.auditing.evidence import Cell, Evidence
 from sepopt.auditing.executors import Executor
 from sepopt.auditing.grid import Grid
 from sepopt.auditing.instances import SETS, Instance
-from sepopt.auditing.store import RECORDS, Manifest, Store
+from sepopt.auditing.store import Manifest, Store
 from sepopt.auditing.tasks import Optimum, Record, Recovery, Run, Task, dag_digest
 from sepopt.errors import VerificationError
 
@@ -98,6 +98,8 @@ class Runner:
         if instance not in self._evidence:
             self._evidence[instance] = Evidence(instance.facts()["whole_costs"])
         evidence = self._evidence[instance]
+        if fault := _misstatement(task, record):
+            self.store.add(record := task.record(record["seconds"], outcome="invalid", error=fault))
         if isinstance(task, Optimum):
             evidence.add_optimum(Cell(task.kind, task.m, task.miss), record)
         elif isinstance(task, Run):
@@ -106,8 +108,7 @@ class Runner:
             self._finished += 1
             if self.progress:
                 self.progress(self._finished, len(self.plan))
-        fault = evidence.contradictions[0].message if evidence.contradictions else _misstatement(task, record)
-        if fault:
+        if fault := fault or next((found.message for found in evidence.contradictions), None):
             self.suspect = run
             raise VerificationError(f"Contradiction on {instance.name}: {fault}")
 
@@ -130,9 +131,9 @@ def _misstatement(task: Task, record: Record) -> str | None:
     if "cost" not in record:
         return None
     sets, stated = record["sets"], (Fraction(record["cost"]), record["unseparated"])
-    fits = len(sets) <= (1 if task.m is None else task.m)
+    fits = len(sets) == 1 if task.m is None else len(sets) <= task.m
     if fits and all(0 <= i < len(task.instance.nodes) for members in sets for i in members):
         keeps_allowance = not isinstance(task, Optimum) or stated[1] <= task.miss
         if keeps_allowance and task.instance.measure(task.kind, sets) == stated:
             return None
-    return f"the design of {record['key']} in {RECORDS} does not have the cost and edges that it states."
+    return f"The design of {record['key']} does not have the cost and edges that are claimed for it."

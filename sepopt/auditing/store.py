@@ -6,6 +6,8 @@ and loses none; where a key occurs twice, the later line holds.
 
 import json
 import os
+from fractions import Fraction
+from operator import index
 from pathlib import Path
 from typing import Any
 
@@ -81,7 +83,7 @@ def read_manifest(folder: Path) -> Manifest:
 
 
 def read_records(folder: Path) -> dict[str, Record]:
-    """A line that was cut short is passed over, so its task is done again."""
+    """A line that was cut short or damaged is passed over, so its task is done again."""
     records: dict[str, Record] = {}
     path = folder / RECORDS
     for line in path.read_bytes().splitlines() if path.is_file() else ():
@@ -89,6 +91,17 @@ def read_records(folder: Path) -> dict[str, Record]:
             record = json.loads(line)
         except ValueError:
             continue
-        if isinstance(record, dict) and {"key", "outcome", "seconds"} <= record.keys():
+        if _is_whole(record):
             records[record["key"]] = record
     return records
+
+
+def _is_whole(record: Any) -> bool:
+    try:
+        counts = [record["seconds"], record["time_limit"] or 0, Fraction(record.get("bound", 0))]
+        if "cost" in record or "sets" in record:
+            members = [index(i) for group in record["sets"] for i in group]
+            counts += [Fraction(record["cost"]), index(record["unseparated"]), *members]
+        return isinstance(record["key"], str) and isinstance(record["outcome"], str) and min(counts) >= 0
+    except (LookupError, TypeError, ValueError, ArithmeticError):
+        return False

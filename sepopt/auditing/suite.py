@@ -110,7 +110,7 @@ def _generated(entry: dict[str, Any]) -> Iterator[Instance]:
     if not 0 < repeats * math.prod(map(len, choices.values())) <= MOST_INSTANCES:
         raise InputError(f"Its lists must span from 1 to {MOST_INSTANCES:,} instances.")
     for *values, _ in product(*choices.values(), range(repeats)):
-        chosen = dict(zip(choices, values, strict=True))
+        chosen: dict[str, Any] = dict(zip(choices, values, strict=True))
         family = chosen.pop("family")
         graph = generators.generate(family, seed=seed, **chosen)
         dag = None

@@ -99,8 +99,9 @@ class Worker:
 
 def _start() -> subprocess.Popen[bytes]:
     # A group of its own: Ctrl-C is for the parent, and must not be recorded as a method's crash.
+    # -B, since cached bytecode can hide a quick edit to a user's module.
     return subprocess.Popen(
-        [sys.executable, "-P", "-c", _PROGRAM, *map(os.path.abspath, sys.path)],
+        [sys.executable, "-P", "-B", "-c", _PROGRAM, *map(os.path.abspath, sys.path)],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
@@ -135,7 +136,7 @@ def serve() -> None:
     def listen() -> None:
         _forward(requests, messages)
         if sys.platform != "win32":
-            os.killpg(0, signal.SIGKILL)
+            os.killpg(os.getpid(), signal.SIGKILL)
         os._exit(0)
 
     def reply(value: object) -> None:

@@ -63,9 +63,8 @@ def run(args: Namespace) -> int:
         print(f"Worst ratio of {found.method} ({found.kind}) in {counted(found.steps, 'step')}: {ratio}")
         print(f"It reaches {found.cost} where the proved optimum is {found.optimum}, on {size}.")
         if found.promised_ratio is not None or found.promise == "broken":
-            print(
-                f"Its promise{f' of {found.promised_ratio:g}' if found.promised_ratio else ''}: {found.promise}."
-            )
+            promised = f" of {found.promised_ratio:g}" if found.promised_ratio else ""
+            print(f"Its promise{promised}: {found.promise}.")
         print(f"Saved as the suite {Path(args.output) / 'worst.toml'}, which `sepopt audit` replays.")
     if found.stop == "interrupted":
         warn("Interrupted.")

@@ -95,7 +95,8 @@ def lindgren(n: int, window: int = 10, density: float = 1.0, seed: int = 0) -> G
 
 def dag(n: int, degree: float = 3.0, seed: int = 0) -> Graph:
     """A random DAG with this mean degree. Designs are for its skeleton."""
-    most = max(1, whole_number(n, "n", 1) - 1)
+    _check_size(n)
+    most = max(1, n - 1)
     skeleton = erdos_renyi(n, min(1.0, _within(degree, "degree", math.inf) / most), seed)
     rank = random.Random(f"order {seed}").sample(range(n), n)
     graph = nx.empty_graph(n, nx.DiGraph)
@@ -112,6 +113,9 @@ def moral(n: int, degree: float = 3.0, seed: int = 0) -> Graph:
     """The moral graph of `dag(n, degree, seed)`."""
     from sepopt.graphs.derived import moral_graph
 
+    pairs, parents = _pairs(n), min(n, _within(degree, "degree", math.inf))
+    # A node with k parents marries k(k − 1)/2 pairs, which is degree²/6 on average.
+    _check_size(n, min(pairs, n * parents**2 / 6))
     return moral_graph(dag(n, degree, seed))
 
 
@@ -119,6 +123,9 @@ def ancestral(n: int, degree: float = 3.0, seed: int = 0) -> Graph:
     """The ancestral closure of `dag(n, degree, seed)`."""
     from sepopt.graphs.derived import ancestral_closure
 
+    pairs, branching = _pairs(n), min(100, max(1, _within(degree, "degree", math.inf)))
+    # The closure has no more edges than the DAG has paths: under e^degree / degree a node, on average.
+    _check_size(n, min(pairs, n * math.exp(branching) / branching))
     return ancestral_closure(dag(n, degree, seed))
 
 
@@ -196,7 +203,8 @@ def generate(
 
 
 def _pairs(n: int) -> int:
-    return math.comb(whole_number(n, "n", 1), 2)
+    _check_size(n)
+    return math.comb(n, 2)
 
 
 def _check_size(n: int, edges: float = 0) -> None:
