@@ -1,0 +1,50 @@
+"""A result as a picture, a table or JSON, by the ending of the file's name."""
+
+import csv
+import io
+import json
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol
+
+from sepopt.errors import InputError
+from sepopt.io.atomic import write_atomically
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_ENDINGS = (".png", ".svg", ".pdf", ".csv", ".json")
+
+
+class Report(Protocol):
+    def to_json(self) -> dict[str, Any]: ...
+
+    def table(self) -> list[dict[str, object]]: ...
+
+    def figure(self) -> "Figure": ...
+
+
+def check_report_path(path: str | os.PathLike[str]) -> str:
+    """The path's ending, if a report can be written there. Ask before the work, so that none is lost."""
+    file = Path(path)
+    if file.suffix.lower() not in _ENDINGS:
+        raise InputError(f"{path}: cannot be written in this form. End the name with {', '.join(_ENDINGS)}.")
+    if file.is_dir() or not file.parent.is_dir():
+        cause = "it is a folder" if file.is_dir() else "its folder does not exist"
+        raise InputError(f"{path}: cannot be written ({cause}). Choose another path.")
+    return file.suffix.lower()
+
+
+def write_report(path: str | os.PathLike[str], report: Report) -> None:
+    ending = check_report_path(path)
+    if ending == ".json":
+        write_atomically(path, json.dumps(report.to_json(), allow_nan=False) + "\n")
+    elif ending == ".csv":
+        rows, text = report.table(), io.StringIO()
+        lines = [list(rows[0]), *(row.values() for row in rows)] if rows else []
+        csv.writer(text, lineterminator="\n").writerows(lines)
+        write_atomically(path, text.getvalue())
+    else:
+        picture = io.BytesIO()
+        report.figure().savefig(picture, format=ending[1:], dpi=130)
+        write_atomically(path, picture.getvalue())
