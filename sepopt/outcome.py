@@ -23,6 +23,8 @@ class Outcome:
     missed_bound: int = 0
     promise: Promise | None = None
     notes: list[str] = field(default_factory=list)
+    # The formulation and the solver that gave the last bound, if any did.
+    prover: tuple[str, str] | None = None
 
 
 @dataclass

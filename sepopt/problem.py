@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 from sepopt.amounts import is_rounded, whole_multiples
+from sepopt.graphs.structure import degeneracy_order
 from sepopt.terms import Graph, Node, Terms, adjacent_pairs
 
 # Bit j of rows[v] says that intervention j holds node v.
@@ -43,6 +45,8 @@ class Problem:
     unit: Fraction = Fraction(1)
     importance_unit: Fraction = Fraction(1)
     tolerance: Fraction = Fraction(0)
+    # Whether searches may skip the row weights that no optimal design needs.
+    limit_weights: bool = True
 
     @classmethod
     def from_graph(cls, graph: Graph, terms: Terms, m: int = 0, strong: bool = False) -> "Problem":
@@ -89,6 +93,10 @@ class Problem:
             adjacent[v].add(u)
         return adjacent
 
+    @cached_property
+    def degeneracy(self) -> int:
+        return degeneracy_order(self.neighbours)[1]
+
     @property
     def is_plain(self) -> bool:
         """Whether every edge must be separated and no limit applies."""
@@ -120,6 +128,8 @@ class Problem:
 
     def restricted_to(self, nodes: Sequence[int]) -> "Problem":
         """The problem on an induced subgraph; its node i is `nodes[i]`."""
+        if len(nodes) == self.n and all(v == i for i, v in enumerate(nodes)):
+            return self
         place = {v: i for i, v in enumerate(nodes)}
         edges = sorted(
             (i, place[u]) for v, i in place.items() for u in self.neighbours[v] if i < place.get(u, -1)
@@ -132,6 +142,13 @@ class Problem:
             importance=[self.importance[self.edge_index(nodes[i], nodes[j])] for i, j in edges],
             forbidden=frozenset(i for v, i in place.items() if v in self.forbidden),
         )
+
+    def changed(self, **fields: Any) -> "Problem":
+        """The same graph with another m, allowance or weights. It shares what is known of the graph."""
+        other = replace(self, **fields)
+        known = ("neighbours", "degeneracy", "_edge_positions")
+        other.__dict__.update({name: self.__dict__[name] for name in known if name in self.__dict__})
+        return other
 
     def edge_index(self, u: int, v: int) -> int:
         """The position in `edges` of the edge between u and v."""

@@ -108,9 +108,8 @@ def _given_costs(graph: Graph, cost: Costs) -> dict[Node, object]:
     missing = [node for node in graph if node not in given]
     if missing:
         hint = did_you_mean(missing[0], [node for node in given if node not in graph])
-        raise InputError(
-            f"No cost for {counted(len(missing), 'node')}: {listing(missing, 5)}. Give every node a cost.{hint}"
-        )
+        without = f"{counted(len(missing), 'node')}: {listing(missing, 5)}"
+        raise InputError(f"No cost for {without}. Give every node a cost.{hint}")
     return {node: given[node] for node in graph}
 
 

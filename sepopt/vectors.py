@@ -20,6 +20,24 @@ def capacity(m: int, strong: bool) -> int:
     return comb(m, m // 2) if strong else 1 << m
 
 
+def slide_down(vector: int, m: int) -> int:
+    """The vector of weight ⌊m/2⌋ on a heavier vector's symmetric chain (Greene and Kleitman 1976).
+
+    Two vectors that are incomparable stay so, whether one or both slide.
+    """
+    unmatched, open_zeros = [], 0
+    for j in range(m):
+        if not vector >> j & 1:
+            open_zeros += 1
+        elif open_zeros:
+            open_zeros -= 1
+        else:
+            unmatched.append(j)
+    for _ in range(vector.bit_count() - m // 2):
+        vector ^= 1 << unmatched.pop()
+    return vector
+
+
 def fewest_interventions(classes: int, strong: bool) -> int:
     """The least m that separates `classes` mutually adjacent nodes."""
     m = 0

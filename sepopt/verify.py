@@ -78,9 +78,8 @@ def intervention_sets(graph: Graph, design: object) -> list[set[Node]]:
         nodes = list(members)
         for node in nodes:
             if node not in graph:
-                raise InputError(
-                    f'Intervention {number} holds "{node}", which is not in the graph.{did_you_mean(node, graph)}'
-                )
+                hint = did_you_mean(node, graph)
+                raise InputError(f'Intervention {number} holds "{node}", which is not in the graph.{hint}')
         sets.append(set(nodes))
     return sets
 

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from math import comb
 
 from sepopt.formulations.model import Model, Values, summed
-from sepopt.graphs.structure import degeneracy_order
 from sepopt.problem import Problem
 
 # Solvers check rows to within about 1e-6 of their size, so larger ones could not be told apart.
@@ -18,12 +17,14 @@ def columns_that_suffice(problem: Problem) -> int:
     Putting these in place of a design's non-zero rows loses no edge and adds no cost.
     """
     full = (problem.n - 1) // problem.max_size if problem.max_size else 0
-    return min(problem.n, degeneracy_order(problem.neighbours)[1] + 1 + full)
+    return min(problem.n, problem.degeneracy + 1 + full)
 
 
 def weight_ranges(problem: Problem) -> list[range]:
     """For each node, the row weights that it can have in an optimal design with the fewest ones."""
     m = problem.m
+    if not problem.limit_weights:
+        return [range(1 if v in problem.forbidden else m + 1) for v in range(problem.n)]
     heaviest = m // 2 if problem.strong else m  # Strong: slide down a symmetric chain to the middle.
     if m >= columns_that_suffice(problem):
         heaviest = min(heaviest, 1)
@@ -63,10 +64,6 @@ def add_allowance(model: Model, problem: Problem) -> list[int]:
         zip(missed, (min(worth // grain, most + 1) for worth in problem.importance), strict=True), high=most
     )
     return missed
-
-
-def allowance_is_rounded(problem: Problem) -> bool:
-    return problem.allowance >= _LARGEST_ROW
 
 
 def cut_overshoot(model: Model, problem: Problem, missed: list[int], values: Values) -> bool:

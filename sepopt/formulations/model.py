@@ -76,12 +76,12 @@ def refuse_beyond_limit(nonzeros: int) -> None:
 class Program:
     """A model whose solutions are designs.
 
-    `entry(v, j)` lists the variables whose sum is the matrix entry. `missed` has a variable for
-    each edge if there is an allowance. `start` gives values for some variables, from rows.
+    `entry(v, j)` lists the variables whose sum is the matrix entry, if any do. `missed` has a variable
+    for each edge if there is an allowance. `start` gives values for some variables, from rows.
     """
 
     model: Model
-    entry: Callable[[int, int], list[int]]
+    entry: Callable[[int, int], list[int]] | None
     decode: Callable[[Values], list[int]]
     start: Callable[[Sequence[int]], dict[int, int]]
     missed: list[int]

@@ -25,7 +25,8 @@ def run(job: Job, clock: Clock, listen: Listener) -> Report:
     objective = cp_model.LinearExpr.weighted_sum(variables, [int(cost) for cost in job.costs])
     model.minimize(objective)
     ceiling = math.inf
-    if job.cutoff is not None:
+    # A start that the cutoff excludes could not seed the neighbourhood searches.
+    if job.cutoff is not None and not job.start:
         ceiling = math.floor(job.cutoff) + 1
         model.add(objective < ceiling)
     for variable, value in job.start.items():

@@ -1,0 +1,70 @@
+"""`sepopt solve`."""
+
+import argparse
+
+from sepopt.cli.inputs import add_graph_arguments, load_graph
+from sepopt.cli.options import add_limit_arguments, add_run_arguments, limit_keywords, run_keywords
+from sepopt.cli.output import exit_status, print_json, warn
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_graph_arguments(parser)
+    parser.add_argument("-m", type=int, help="the number of experiments (default: the fewest found)")
+    parser.add_argument("--method", default="exact", help="exact (default), fast, or see `sepopt methods`")
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", help="write the plan: .json .csv .xlsx .svg .png .html"
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_limit_arguments(parser)
+    add_run_arguments(parser)
+    exact = parser.add_argument_group("the exact method")
+    exact.add_argument(
+        "--formulation", metavar="NAME", help="run one program: bit, vector, level or stable-set"
+    )
+    exact.add_argument("--confirm", action="store_true", help="prove it again, on another solver")
+    exact.add_argument(
+        "--disable", metavar="NAME", action="append", help="switch a technique off; repeatable"
+    )
+    other = parser.add_argument_group("the other methods")
+    other.add_argument("--polish", action="store_true", help="improve the design by local search")
+    other.add_argument("--mode", default="auto", help="near-mis: auto (default), exhaustive or sampled")
+    other.add_argument(
+        "--delta", type=float, default=0.05, help="near-mis: the chance of failure (default 0.05)"
+    )
+    other.add_argument("--trials", metavar="N", type=int, help="near-mis: subsets to try in sampled mode")
+    other.add_argument(
+        "--verify-peeling", action="store_true", help="check each peeled set against the exact one"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from sepopt.cli.live import live_bounds
+    from sepopt.cli.plan_text import plan_text
+    from sepopt.solving import solve
+
+    if args.output is not None:
+        from sepopt.io.plans import check_plan_path
+
+        check_plan_path(args.output)
+    graph = load_graph(args)
+    passed_on = ("method", "formulation", "confirm", "polish", "mode", "delta", "trials", "verify_peeling")
+    keywords = (
+        {name: getattr(args, name) for name in passed_on} | limit_keywords(args, graph) | run_keywords(args)
+    )
+    with live_bounds() as progress:
+        result = solve(graph, args.m, args.strong, disable=args.disable or (), progress=progress, **keywords)
+    for note in result.notes:
+        warn(note)
+    if args.json:
+        print_json(result.to_json())
+        if result.reason:
+            warn(result.reason)
+    else:
+        print(plan_text(result, graph))
+    if args.output is not None and result.design is None:
+        warn(f"There is no design, so {args.output} was not written.")
+    elif args.output is not None:
+        from sepopt.io.plans import write_plan
+
+        write_plan(args.output, result, graph)
+    return exit_status(result.status, result.stop)

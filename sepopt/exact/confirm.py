@@ -1,0 +1,46 @@
+"""A second proof, with another formulation on another solver."""
+
+from dataclasses import replace
+
+from sepopt.clock import Clock
+from sepopt.errors import VerificationError
+from sepopt.exact.programs import fits_vector_model
+from sepopt.exact.search import search
+from sepopt.outcome import Outcome
+from sepopt.problem import Problem
+from sepopt.settings import Settings
+
+
+def prove_again(problem: Problem, settings: Settings, clock: Clock, first: Outcome) -> str | None:
+    """Say how the first outcome was proved again; None if either proof is incomplete. Raises on conflict."""
+    if not _is_proved(problem, first):
+        return None
+    used_formulation, used_solver = first.prover or (settings.formulation, settings.solver)
+    solver = "highs" if used_solver == "cpsat" else "cpsat"
+    if used_formulation != "vector" and fits_vector_model(problem):
+        formulation = "vector"
+    else:
+        formulation = "level" if used_formulation != "level" and problem.max_size is None else "bit"
+    if formulation == used_formulation:
+        formulation = "vector"
+    # It gets the first design to beat, and none of the first search's reasoning.
+    second = Outcome(first.rows)
+    other = replace(settings, solver=solver, formulation=formulation, disable=frozenset(["obstacles"]))
+    search(problem, other, clock, second)
+    how = f"the {formulation} formulation on {solver}"
+    if second.rows is not None and (
+        first.infeasible
+        or problem.cost(second.rows) < first.bound
+        or problem.missed(second.rows) < first.missed_bound
+    ):
+        raise VerificationError(
+            f"The first proof is wrong: {how} found a design that it had ruled out. Please report this input."
+        )
+    return how if _is_proved(problem, second) else None
+
+
+def _is_proved(problem: Problem, outcome: Outcome) -> bool:
+    if outcome.rows is None:
+        return outcome.infeasible
+    learns_most = problem.budget is None or problem.missed(outcome.rows) <= outcome.missed_bound
+    return learns_most and problem.cost(outcome.rows) * (1 - problem.tolerance) <= outcome.bound

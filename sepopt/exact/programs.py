@@ -1,0 +1,52 @@
+"""Solve a program whose solutions are designs."""
+
+from math import comb
+
+from sepopt.clock import Clock
+from sepopt.exact.incumbent import Incumbent
+from sepopt.formulations import bit, stable_set, vector
+from sepopt.formulations.limits import cut_overshoot, weight_ranges
+from sepopt.formulations.model import Program
+from sepopt.problem import Problem
+from sepopt.settings import Settings
+from sepopt.solvers.minimise import Watcher, minimise
+
+BUILDERS = {"bit": bit.build, "vector": vector.build, "stable-set": stable_set.build}
+_MOST_VECTOR_ROWS = 3_000_000
+
+
+def fits_vector_model(problem: Problem) -> bool:
+    """Whether there are few enough vectors to list them for each node and edge."""
+    top = max((span[-1] for span in weight_ranges(problem)), default=0)
+    vectors = sum(comb(problem.m, k) for k in range(top + 1)) << (top if problem.strong else 0)
+    return vectors * (problem.n + len(problem.edges)) <= _MOST_VECTOR_ROWS
+
+
+def solve_program(
+    best: Incumbent,
+    name: str,
+    program: Program,
+    settings: Settings,
+    clock: Clock,
+    effort: float | None = None,
+) -> None:
+    """Run the program on `settings.solver` until the problem is settled or the effort is spent."""
+    problem, prover = best.problem, (name, settings.solver)
+    watcher = Watcher(
+        lambda values: best.offer(program.decode(values)), lambda b: best.raise_bound(b, prover)
+    )
+    while not best.is_settled:
+        answer = minimise(
+            program.model,
+            settings,
+            clock,
+            watcher,
+            start=program.start(best.rows) if best.rows is not None and best.target is None else None,
+            below=best.below,
+            effort=effort,
+            tolerance=problem.tolerance,
+        )
+        if answer.infeasible:
+            best.prove_infeasible(prover)
+        if answer.values is None or not cut_overshoot(program.model, problem, program.missed, answer.values):
+            return
