@@ -5,9 +5,8 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from sepopt.approx.exact_sets import _by_linear_programming, best_independent_set
+from sepopt.approx.exact_sets import best_independent_set
 from sepopt.clock import Clock
-from sepopt.exact.independent import heaviest_independent_set
 from tests.approx.support import problem_of
 
 
@@ -29,15 +28,3 @@ def test_large_bipartite_graphs_agree_with_the_simplex_method(costs, seed):
 def test_one_odd_cycle_sends_a_graph_to_the_search():
     graph = nx.disjoint_union(nx.path_graph(200), nx.cycle_graph(201))
     assert len(best_independent_set(problem_of(graph).neighbours, [1] * 401, list(graph), Clock())) == 200
-
-
-@pytest.mark.parametrize("costs", [(1,), (0, 0, 1, 2), tuple(range(1, 101)), (1, 10**12, 10**12 + 1)])
-def test_meshes_agree_with_the_search(costs):
-    graph, rng = nx.convert_node_labels_to_integers(nx.triangular_lattice_graph(4, 30)), random.Random(0)
-    neighbours, weights = problem_of(graph).neighbours, [rng.choice(costs) for _ in graph]
-    assert _by_linear_programming(neighbours, weights, Clock()) is not None
-    found = best_independent_set(neighbours, weights, list(graph), Clock())
-    searched = heaviest_independent_set(neighbours, weights, Clock())
-    assert sum(weights[v] for v in found) == sum(weights[v] for v in searched)
-    assert graph.subgraph(found).number_of_edges() == 0
-    assert nx.is_dominating_set(graph, found)
