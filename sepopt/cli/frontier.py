@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-m",
         type=int,
-        help="over m, the last point; over miss, the number of experiments (default: the fewest for all edges)",
+        help="over m, the last point; over miss, the experiments (default: the fewest for all edges)",
     )
     parser.add_argument(
         "--points", metavar="N", type=int, default=101, help="over miss, at most N points (default 101)"

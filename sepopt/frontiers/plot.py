@@ -39,9 +39,8 @@ def draw(frontier: "Frontier") -> Figure:
         axes.axhline(found[-1], color=_PROVED, linestyle=":", linewidth=1, label=label, zorder=0)
 
     amount = "importance" if frontier.weighted else "edges"
-    title = (
-        f"{'Best' if budgeted else 'Cheapest'} {'strongly ' * (frontier.kind == 'strong')}separating design"
-    )
+    kind = "strongly separating" if frontier.kind == "strong" else "separating"
+    title = f"{'Best' if budgeted else 'Cheapest'} {kind} design"
     if frontier.over == "miss" and points:
         title += f" with {counted(points[0].m, 'experiment')}"
     axes.set_title(title, loc="left")
@@ -50,7 +49,7 @@ def draw(frontier: "Frontier") -> Figure:
     if frontier.over == "m" or not frontier.weighted:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     if all(value.is_integer() for value in found):
-        axes.yaxis.set_major_locator(MaxNLocator(nbins=7, integer=True, min_n_ticks=1))
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
     axes.ticklabel_format(useOffset=False)
     axes.margins(0.06, 0.1)
     axes.spines[["top", "right"]].set_visible(False)

@@ -130,7 +130,7 @@ class _Tracer:
         return list(self.axis.rooms(best and best.needs))
 
     def sweep(self, method: str) -> bool:
-        """Search the open points once, roomiest first, so that its bound serves the rest. False if none was."""
+        """Search each open point, roomiest first, as its bound serves the rest. False if none was."""
         below: Room | None = None
         while self.clock.stop == Stop.FINISHED:
             rooms = self.rooms()
