@@ -51,12 +51,14 @@ class Inference:
         self.names, self.neighbours, self.causal, self.probes = names, neighbours, causal, probes
         self.complete = complete
         self.contradictions: list[str] = []
+        self.notes: list[str] = []
         self.disputed = [0] * len(names)
         self.ancestry = nx.DiGraph()
         self.ancestry.add_nodes_from(range(len(names)))
         self._exclude_arcs()
-        self._admit_test_results()
+        motionless = self._admit_test_results()
         self._close()
+        self._explain(motionless)
         if complete:
             self._follow_paths()
         self.possible = self._possible_arcs()
@@ -78,8 +80,12 @@ class Inference:
             for v in ones(probe.moved | 1 << probe.cause) if probe.unreached else ():
                 self.impossible[v] |= probe.unreached
 
-    def _admit_test_results(self) -> None:
-        """Dependences first: an independence can also come from effects that cancel."""
+    def _admit_test_results(self) -> list[Edge]:
+        """Dependences first: an independence can also come from effects that cancel.
+
+        Returns the direct edges of which neither end moves the other.
+        """
+        motionless = []
         dependences = {(probe.cause, v) for probe in self.probes for v in ones(probe.moved)}
         # No experiment can block a direct edge, so one that cannot point this way points the other.
         reversals = {
@@ -90,12 +96,31 @@ class Inference:
         for u, v in sorted(reversals):
             if (v, u) in dependences:
                 self._dispute(u, v, "{1} moves {0} in one experiment, but another rules that edge out.")
-            elif (v, u) in reversals and not self.disputed[u] >> v & 1 and (u, v) not in dependences:
-                self._dispute(u, v, "Neither of {0} and {1} moves the other, though they share an edge.")
-        reversals = {(u, v) for u, v in reversals if not self.disputed[u] >> v & 1}
+            elif u < v and (v, u) in reversals and (u, v) not in dependences:
+                motionless.append((u, v))
+        reversals = {
+            (u, v) for u, v in reversals if (v, u) not in reversals and not self.disputed[u] >> v & 1
+        }
         doubtful = self._could_have_cancelled(dependences | reversals) & reversals
         for claims in (dependences, reversals - doubtful, doubtful):
             self._admit(claims)
+        return motionless
+
+    def _explain(self, motionless: list[Edge]) -> None:
+        """In noisy data a second path can cancel an edge's effect, and that path gives it its direction."""
+        for pair in motionless:
+            u, v = pair[::-1] if self.is_ancestor(*pair[::-1]) else pair
+            if self.is_ancestor(u, v) and not self.impossible[u] >> v & 1:
+                path = nx.shortest_path(self.ancestry, u, v)
+                self.notes.append(
+                    f"{self.names[u]} does not move {self.names[v]}: the edge is weak or absent, or another "
+                    f"path cancels it. Its direction follows from {self._spelled(path)}."
+                )
+            else:
+                self._dispute(*pair, "Neither of {0} and {1} moves the other, though they share an edge.")
+
+    def _spelled(self, path: list[int]) -> str:
+        return " -> ".join(str(self.names[v]) for v in path)
 
     def _could_have_cancelled(self, claims: set[Edge]) -> set[Edge]:
         """The reversals that rest on a node standing still although an open path seems to lead to it."""
@@ -118,9 +143,7 @@ class Inference:
             refused = [(u, v) for u, v in new if u in tangle and v in tangle]
             tail, head = refused[0]
             cycle = [tail, *nx.shortest_path(self.ancestry, head, tail)]
-            self.contradictions.append(
-                f"The tests imply a cycle: {' -> '.join(str(self.names[v]) for v in cycle)}."
-            )
+            self.contradictions.append(f"The tests imply a cycle: {self._spelled(cycle)}.")
             self.ancestry.remove_edges_from(refused)
             for u, v in refused:
                 self._dispute(u, v)

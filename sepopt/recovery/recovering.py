@@ -4,9 +4,10 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sepopt.errors import InputError, counted
+from sepopt.io.reports import write_report
 from sepopt.problem import separates
 from sepopt.recovery.columns import table_columns
 from sepopt.recovery.experiments import Column, Experiment, Test, run_tests
@@ -16,6 +17,9 @@ from sepopt.recovery.truth import exact_test, split_edges
 from sepopt.result import json_name
 from sepopt.terms import Graph, Node, Pair, adjacent_pairs
 from sepopt.verify import intervention_sets
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 RECOVERY_FORMAT = 1
 TESTS = ("auto", "continuous", "categorical")
@@ -62,6 +66,25 @@ class Recovery:
             "contradictions": self.contradictions,
             "notes": self.notes,
         }
+
+    def table(self) -> list[dict[str, object]]:
+        """A row for each pair, ready for `pandas.DataFrame`."""
+        lists = {"arc": self.arcs, "absent": self.absent, "unknown": self.unknown}
+        return [
+            {"from": u, "to": v, "relation": relation, "why_unknown": self.why_unknown.get((u, v), "")}
+            for relation, pairs in lists.items()
+            for u, v in pairs
+        ]
+
+    def figure(self) -> "Figure":
+        """The arrows, as a matplotlib figure that no window shows."""
+        from sepopt.recovery.plot import draw
+
+        return draw(self)
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Write the picture (.png, .svg, .pdf), the table (.csv) or everything (.json)."""
+        write_report(path, self)
 
 
 def recover(
@@ -147,7 +170,7 @@ def recover(
             why_unknown[pair] = "design"
         else:
             why_unknown[pair] = "data"
-    notes += built_in.notes if built_in else []
+    notes += [*(built_in.notes if built_in else ()), *inference.notes]
     kind = "strong" if strong else "separating"
     return Recovery(kind, arcs, absent, why_unknown, inference.contradictions, notes)
 

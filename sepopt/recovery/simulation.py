@@ -16,7 +16,7 @@ from sepopt.terms import Node, Pair
 from sepopt.verify import intervention_sets
 
 SAMPLES = 5000
-_MOST_VALUES = 200_000_000
+_MOST_VALUES = 100_000_000
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Simulation:
     seed: int
 
     def write(self, folder: str | os.PathLike[str]) -> None:
-        """Write experiment-1.csv and so on, and the model as simulation.json. Measured data is never replaced."""
+        """Write experiment-1.csv and so on, and the model as simulation.json. Measured data is safe."""
         from sepopt.recovery.folders import write_folder
 
         write_folder(folder, self)

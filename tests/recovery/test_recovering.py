@@ -217,3 +217,12 @@ def test_p_values_are_corrected_for_their_number():
 def test_bad_input(keywords, message):
     with pytest.raises(sepopt.InputError, match=message):
         sepopt.recover([("a", "b")], [["a"]], **keywords)
+
+
+def test_an_edge_whose_effect_cancels_takes_the_direction_of_the_other_path():
+    moves, graph, design = {("a", "b"), ("b", "c")}, nx.Graph(["ab", "bc", "ac"]), [["a"], ["b"], ["c"]]
+    noisy = sepopt.recover(graph, design, test=lambda u, v, _: 1e-9 if (u, v) in moves else 0.5)
+    assert set(noisy.arcs) == moves | {("a", "c")} and not noisy.contradictions
+    assert "follows from a -> b -> c" in noisy.notes[0]
+    certain = sepopt.recover(graph, design, test=lambda u, v, _: (u, v) in moves)
+    assert certain.why_unknown[("a", "c")] == "contradiction"
