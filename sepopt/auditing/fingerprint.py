@@ -32,10 +32,10 @@ def fingerprint(method: object) -> str:
 
 def is_users_own(module_name: str | None) -> bool:
     """Whether a module is the user's work, as opposed to Python's or an installed library's."""
+    if module_name == "__main__":  # Under a debugger or a profiler, its file is the tool's.
+        return True
     file = getattr(sys.modules.get(module_name or ""), "__file__", None)
-    if file is None:
-        return module_name == "__main__" or module_name not in sys.modules
-    return not _is_installed(file)
+    return module_name not in sys.modules if file is None else not _is_installed(file)
 
 
 def _is_installed(file: str) -> bool:
