@@ -83,7 +83,8 @@ def coloring_design(graph: object, m: int | None = None, strong: bool = False, *
 
 def ssmatrix_design(graph: object, m: int | None = None, **options: Any) -> Result:
     """Strongly separate every pair of nodes with an edge. Within 2 on complete graphs, for large m."""
-    return solve(graph, m, method="ssmatrix", **({"strong": True} | options))
+    options.setdefault("strong", True)
+    return solve(graph, m, method="ssmatrix", **options)
 
 
 def near_mis_set(

@@ -127,7 +127,7 @@ class _Tracer:
 
     def rooms(self) -> list[Room]:
         best = self.ledger.best(UNLIMITED)
-        return list(self.axis.rooms(best and best.needs))
+        return list(self.axis.rooms(best.needs if best else None))
 
     def sweep(self, method: str) -> bool:
         """Search each open point, roomiest first, as its bound serves the rest. False if none was."""
@@ -161,7 +161,8 @@ class _Tracer:
         self, point: dict[str, Any], method: str, seconds: float, start: Entry | None = None
     ) -> Result:
         seconds = min(seconds, self.clock.remaining())
-        keywords = self.keywords | point | {"time_limit": seconds if seconds < math.inf else None}
+        keywords = self.keywords | point
+        keywords["time_limit"] = seconds if seconds < math.inf else None
         if start and len(start.interventions) <= point["m"]:
             keywords["start"] = _padded(start.interventions, point["m"])
         self.searches += method == "exact"
@@ -191,10 +192,10 @@ class _Tracer:
                 most = self.total if result.learnable is None else result.learnable
                 least = self.total + _whole_units_from(-most, self.problem.importance_unit)
                 if least < missed:
-                    return Score(max(0, least), 0)
+                    return Score(max(Fraction(0), least), 0)
         if result.status == Status.OPTIMAL and not self.problem.tolerance:
             return Score(missed, verdict.exact_cost)
-        return Score(missed, max(0, _whole_units_from(result.lower_bound or 0, self.problem.unit)))
+        return Score(missed, max(Fraction(0), _whole_units_from(result.lower_bound or 0, self.problem.unit)))
 
     def _offer(self, interventions: Interventions) -> None:
         used = [members for members in interventions if members]

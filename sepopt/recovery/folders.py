@@ -58,8 +58,8 @@ def read_folder(
         were_set = recorded[file.name]["members"] if _is_simulated(file, recorded) else members
         if set(map(str, were_set)) != set(map(str, members)):
             raise InputError(
-                f"{file}: it was simulated with {listing(were_set, 5) or 'nothing'} set, but this design sets "
-                f"{listing(members, 5)}. Simulate again, or give the design that was simulated."
+                f"{file}: it was simulated with {listing(were_set, 5) or 'nothing'} set, but this design "
+                f"sets {listing(members, 5)}. Simulate again, or give the design that was simulated."
             )
     if extra := [
         f.name for number in sorted(files) if not 0 < number <= len(interventions) for f in files[number]

@@ -63,7 +63,8 @@ def simulate(
     values = samples * (len(nodes) * len(interventions) + latents)
     if values > _MOST_VALUES:
         raise InputError(
-            f"That makes {values:,} values, and a simulation may have {_MOST_VALUES:,}. Ask for fewer samples."
+            f"That makes {values:,} values, and a simulation may have {_MOST_VALUES:,}. "
+            "Ask for fewer samples."
         )
     rng = random.Random(seed)
 

@@ -128,8 +128,8 @@ class DataTest:
             raw = np.column_stack([ranks, ranks**2])
         elif len(counts) > _MOST_LEVELS:
             raise InputError(
-                f'Experiment {experiment.number}: "{node}" has {len(counts)} different values, and a categorical '
-                f"column may have {_MOST_LEVELS}. Group them, or give numbers and use the continuous test."
+                f'Experiment {experiment.number}: "{node}" has {len(counts)} different values, and a '
+                f"categorical column may have {_MOST_LEVELS}. Group them, or use the continuous test."
             )
         else:
             raw = _indicators(level, counts)

@@ -32,7 +32,7 @@ def split_edges(dag: object) -> tuple[Graph, list[Pair]]:
     if not nx.is_directed_acyclic_graph(arcs):
         cycle = [u for u, _ in nx.find_cycle(arcs)]
         raise InputError(
-            f"The true graph has a cycle: {' -> '.join(map(str, [*cycle, cycle[0]]))}. Remove one of its arcs."
+            f"The true graph has a cycle: {' -> '.join(map(str, [*cycle, cycle[0]]))}. Remove one arc."
         )
     return arcs, confounded
 

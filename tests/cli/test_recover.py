@@ -1,0 +1,93 @@
+"""`simulate` and `recover` as commands, and the folders that pass between them."""
+
+import csv
+import json
+
+import pytest
+
+ARCS = [["a", "b"], ["b", "c"]]
+
+
+@pytest.fixture
+def lab(cli, tmp_path, monkeypatch):
+    """The chain a -> b -> c, a plan that sets b and then a, and its simulated data."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "dag.csv").write_text("from,to\na,b\nb,c\n")
+    write_plan(tmp_path, [["b"], ["a"]])
+    assert (
+        cli("simulate", "dag.csv", "plan.json", "-o", "data", "--samples", 2000, "--latents", 2).status == 0
+    )
+    return tmp_path
+
+
+def write_plan(folder, interventions, kind="separating"):
+    plan = {"format": 1, "kind": kind, "m": len(interventions), "interventions": interventions}
+    (folder / "plan.json").write_text(json.dumps(plan))
+
+
+def recover(cli, *flags, graph="dag.csv"):
+    return cli("recover", graph, "plan.json", "data", *flags)
+
+
+def test_the_arrows_come_from_the_data_and_not_from_the_graph_file(cli, lab):
+    (lab / "reversed.csv").write_text("from,to\nb,a\nc,b\n")
+    found = recover(cli, "--json", graph="reversed.csv").json
+    assert (sorted(found["arcs"]), found["absent"], found["unknown"]) == (ARCS, [], [])
+
+
+def test_a_strong_plan_finds_ancestors_in_a_supergraph(cli, lab):
+    (lab / "dag.csv").write_text("from,to\na,b\nb,c\nd,c\n")
+    (lab / "super.csv").write_text("from,to\na,b\nb,c\nd,c\na,c\nb,d\n")
+    cli("solve", "super.csv", "--strong", "-o", "plan.json")
+    cli("simulate", "dag.csv", "plan.json", "-o", "data", "--latents", 1)
+    found = recover(cli, "--json", graph="super.csv").json
+    assert sorted(found["arcs"]) == sorted([*ARCS, ["a", "c"], ["d", "c"]])
+    assert [sorted(pair) for pair in found["absent"]] == [["b", "d"]]
+
+
+def test_the_text_says_why_a_pair_is_unknown(cli, lab):
+    write_plan(lab, [["c"]])
+    cli("simulate", "dag.csv", "plan.json", "-o", "data")
+    assert recover(cli).out.splitlines() == [
+        "Cause -> effect:",
+        "  b -> c",
+        "Unknown, since these experiments cannot tell:",
+        "  a ? b",
+        "Decided 1 of 2 edges.",
+    ]
+
+
+def test_files_hold_the_same_arrows(cli, lab):
+    assert recover(cli, "-o", "out.csv", "-o", "out.json", "-o", "out.svg").status == 0
+    rows = csv.DictReader((lab / "out.csv").read_text("utf-8-sig").splitlines())
+    assert [[row["from"], row["to"]] for row in rows] == ARCS
+    assert json.loads((lab / "out.json").read_text())["arcs"] == ARCS
+    assert "2 arrows" in (lab / "out.svg").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda data: (data / "experiment-2.csv").unlink(), "no data for experiment 2"),
+        (lambda data: (data / "experiment-2.csv").rename(data / "experiment-0.csv"), "count from 1"),
+        (lambda data: (data / "exp1.csv").write_text("a,b,c\n"), "all stand for experiment 1"),
+        (lambda data: (data / "experiment-2.csv").write_text("a,B,c\n1,2,3\n"), 'Did you mean "B"'),
+        (lambda data: write_plan(data.parent, [["a"], ["b"]]), "simulated with b set"),
+        (lambda data: data.rename(data.with_name("elsewhere")), "cannot be read"),
+    ],
+)
+def test_what_is_missing_is_named(cli, lab, change, message):
+    change(lab / "data")
+    run = recover(cli)
+    assert (run.status, run.out) == (2, "") and message in run.err
+
+
+def test_a_simulation_replaces_an_earlier_one_and_never_measured_data(cli, lab):
+    write_plan(lab, [["b"]])
+    assert cli("simulate", "dag.csv", "plan.json", "-o", "data").status == 0
+    assert sorted(file.name for file in (lab / "data").iterdir()) == ["experiment-1.csv", "simulation.json"]
+    measured = lab / "data" / "experiment-1.csv"
+    measured.write_text("a,b,c\n1,2,3\n")
+    run = cli("simulate", "dag.csv", "plan.json", "-o", "data")
+    assert run.status == 2 and "did not come from a simulation" in run.err
+    assert measured.read_text() == "a,b,c\n1,2,3\n"
