@@ -1,10 +1,11 @@
 """Maximum-weight independent sets: run a method, verify its set on the caller's graph, and report."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from math import comb
 
-from sepopt.amounts import Amount, plain, whole_number
+from sepopt.amounts import Amount, is_rounded, plain, whole_multiples, whole_number
 from sepopt.approx.catalogue import SET_METHODS, run_set_method
 from sepopt.clock import Clock
 from sepopt.errors import InputError, VerificationError, counted, did_you_mean, listing
@@ -13,9 +14,9 @@ from sepopt.exact.independent.complement import complement_of, find_heaviest_cli
 from sepopt.exact.independent.search import TECHNIQUES, find_heaviest
 from sepopt.io.objects import to_graph
 from sepopt.outcome import SetOutcome
-from sepopt.problem import Problem
+from sepopt.problem import FLOAT_TOLERANCE, Problem
 from sepopt.result import IndependentSetResult, Status
-from sepopt.settings import Settings
+from sepopt.settings import Settings, check_search_settings
 from sepopt.terms import Costs, Graph, Node, Terms, read_epsilon, read_terms
 
 MOST_COMPLEMENT_EDGES = 5_000_000
@@ -67,9 +68,9 @@ def max_weight_independent_set(
     if terms.forbidden:
         nodes = listing(sorted(terms.forbidden, key=str), 5)
         raise InputError(f"The weight of {nodes} is infinite. Give every node a finite weight.")
-    problem = Problem.from_graph(known, terms)
+    problem = _nodes_only(terms)
     outcome = SetOutcome([] if method == "exact" else None, sum(problem.weights))
-    clock.run(lambda: _run(problem, complement, method, settings, clock, outcome))
+    clock.run(lambda: _run(known, problem, complement, method, settings, clock, outcome))
     # A copy, since work that was stopped may still write to the outcome.
     return _verified(known, terms, problem, complement, method, replace(outcome), clock)
 
@@ -85,6 +86,7 @@ def _check_choices(method: str, settings: Settings) -> None:
         raise InputError(
             f"The method {method} uses no solver. Leave the solver out, or use the method exact."
         )
+    check_search_settings(replace(settings, disable=frozenset()))
     if settings.solver != "auto":
         from sepopt.solvers.minimise import check_solver_name
 
@@ -93,39 +95,65 @@ def _check_choices(method: str, settings: Settings) -> None:
         raise InputError(f'There is no technique "{name}" to disable. They are {listing(TECHNIQUES, 20)}.')
 
 
+def _nodes_only(terms: Terms) -> Problem:
+    """The edges are read later, against the clock, and the default search needs no list of them."""
+    weights, unit = whole_multiples(terms.costs.values())
+    tolerance = FLOAT_TOLERANCE if any(map(is_rounded, set(terms.costs.values()))) else Fraction(0)
+    return Problem(list(terms.costs), weights, [], [], unit=unit, tolerance=tolerance)
+
+
+def _skeleton(graph: Graph, names: Sequence[Node], clock: Clock) -> list[set[int]]:
+    number = dict(zip(names, range(len(names)), strict=True)).__getitem__
+    neighbours: list[set[int]] = [set() for _ in names]
+    for side in (graph, graph.reverse(copy=False)) if graph.is_directed() else (graph,):
+        for node, adjacent in side.adjacency():
+            clock.check()
+            v = number(node)
+            neighbours[v].update(map(number, adjacent))
+            neighbours[v].discard(v)
+    return neighbours
+
+
 def _run(
-    problem: Problem, complement: bool, method: str, settings: Settings, clock: Clock, outcome: SetOutcome
+    graph: Graph,
+    problem: Problem,
+    complement: bool,
+    method: str,
+    settings: Settings,
+    clock: Clock,
+    outcome: SetOutcome,
 ) -> None:
+    neighbours = _skeleton(graph, problem.names, clock)
     if method == "exact" and settings.solver == "auto":
         find = find_heaviest_clique if complement else find_heaviest
-        find(problem.neighbours, problem.weights, settings, clock, outcome, problem.tolerance)
+        find(neighbours, problem.weights, settings, clock, outcome, problem.tolerance)
         return
     if complement:
-        problem = _complement(problem, clock)
+        neighbours = _complement(neighbours, clock)
+    edges = [(u, v) for u, adjacent in enumerate(neighbours) for v in sorted(adjacent) if u < v]
+    problem = replace(problem, edges=edges, importance=[1] * len(edges))
     everything = range(problem.n)
     if method != "exact":
-        outcome.bound = cover_bound(problem.neighbours, problem.weights, everything, clock)
+        outcome.bound = cover_bound(neighbours, problem.weights, everything, clock)
         run_set_method(method, problem, settings, clock, outcome)
         return
 
     from sepopt.exact.independent_program import solve_program
 
     # A second opinion borrows no bound from the search: only a set to show if time runs out.
-    outcome.members = greedy_set(problem.neighbours, problem.weights, everything)
+    outcome.members = greedy_set(neighbours, problem.weights, everything)
     solve_program(problem, settings, clock, outcome)
-    outcome.members = extended(outcome.members, problem.neighbours, everything)
+    outcome.members = extended(outcome.members, neighbours, everything)
 
 
-def _complement(problem: Problem, clock: Clock) -> Problem:
-    count = comb(problem.n, 2) - len(problem.edges)
+def _complement(neighbours: list[set[int]], clock: Clock) -> list[set[int]]:
+    count = comb(len(neighbours), 2) - sum(map(len, neighbours)) // 2
     if count > MOST_COMPLEMENT_EDGES:
         raise InputError(
             f"The complement has {count:,} edges; the limit is {MOST_COMPLEMENT_EDGES:,}. "
             "The default method and solver have no such limit."
         )
-    others = complement_of(problem.neighbours, clock)
-    edges = [(u, v) for u, adjacent in enumerate(others) for v in sorted(adjacent) if u < v]
-    return replace(problem, edges=edges, importance=[1] * count)
+    return complement_of(neighbours, clock)
 
 
 def _verified(
@@ -138,7 +166,7 @@ def _verified(
     clock: Clock,
 ) -> IndependentSetResult:
     members = [problem.names[v] for v in sorted(set(outcome.members or ()))]
-    weight, bound = sum(terms.costs[node] for node in members), outcome.bound * problem.unit
+    weight, bound = sum(map(terms.costs.__getitem__, members)), outcome.bound * problem.unit
     inner_edges = _edges_among(graph, members)
     if complement:
         inner_edges = comb(len(members), 2) - inner_edges
@@ -170,4 +198,7 @@ def _verified(
 
 def _edges_among(graph: Graph, members: list[Node]) -> int:
     inside = set(members)
-    return len({frozenset((u, v)) for u in members for v in graph[u] if v in inside and u != v})
+    touching = [
+        (u, around) for u, around in graph.adjacency() if u in inside and not inside.isdisjoint(around)
+    ]
+    return len({frozenset((u, v)) for u, around in touching for v in inside.intersection(around) - {u}})

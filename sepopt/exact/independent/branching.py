@@ -12,7 +12,7 @@ from sepopt.graphs.structure import components
 from sepopt.settings import Settings
 
 # Up to this size Python finishes before numba has loaded.
-SMALL = 64
+_SMALL = 64
 # Up to this mean degree, reductions after each branch gain more than bit sets do.
 _SPARSE_DEGREE = 6
 _LARGEST_BITSET = 10_000
@@ -23,6 +23,10 @@ _Task = Generator["_Task", None, None]
 
 class _OutOfSteps(Exception):
     pass
+
+
+def is_small(nodes: Sequence[int]) -> bool:
+    return len(nodes) <= _SMALL
 
 
 def components_left(graph: ReducedGraph, nodes: Iterable[int]) -> list[list[int]]:
@@ -68,7 +72,7 @@ class Branching:
             return
         self._spend(len(nodes))
         if self._settings.uses("bitsets") and self._suits_bitsets(nodes):
-            if len(nodes) > SMALL and self._may_compile and fits_kernel(weights, nodes):
+            if not is_small(nodes) and self._may_compile and fits_kernel(weights, nodes):
                 search_compiled(
                     neighbours, weights, nodes, best, self._clock, annealing and annealing.advance
                 )
@@ -109,6 +113,6 @@ class Branching:
         best.offer(members, graph.weights)
 
     def _suits_bitsets(self, nodes: Sequence[int]) -> bool:
-        if not SMALL < len(nodes) <= _LARGEST_BITSET:
-            return len(nodes) <= SMALL
-        return self._graph.mean_degree(nodes) > _SPARSE_DEGREE
+        if is_small(nodes):
+            return True
+        return len(nodes) <= _LARGEST_BITSET and self._graph.mean_degree(nodes) > _SPARSE_DEGREE

@@ -155,6 +155,8 @@ class ReducedGraph:
         neighbours, weights = self.neighbours, self.weights
         a, b = sorted(neighbours[v], key=lambda u: (weights[u], u))
         weight = weights[v]
+        if weight >= weights[a] + weights[b]:
+            return False  # The merged node would not have a positive weight, which other rules rely on.
         merges = weight >= weights[b]
         if merges and len(neighbours[a]) < len(neighbours[b]):
             a, b = b, a

@@ -14,7 +14,7 @@ from fractions import Fraction
 from sepopt.clock import Clock, Stopped
 from sepopt.exact.independent.annealing import Annealing
 from sepopt.exact.independent.bounds import Best, cover_bound, extended, greedy_set
-from sepopt.exact.independent.branching import SMALL, Branching, components_left
+from sepopt.exact.independent.branching import Branching, components_left, is_small
 from sepopt.exact.independent.chordal import along_order
 from sepopt.exact.independent.reductions import RULES, ReducedGraph
 from sepopt.graphs.chordal import elimination_order
@@ -24,6 +24,8 @@ from sepopt.settings import Settings
 
 TECHNIQUES = ("chordal", *RULES, "program", "annealing", "bitsets", "compiled", "split")
 
+# From this size on, a first set is recorded at once: after a stop there would be no time for it.
+_LEAST_SLOW_NODES = 10_000
 _PYTHON_STEPS = 15_000
 _LEAST_PROGRAM_NODES = 300
 _MOST_PROGRAM_DENSITY = 0.09
@@ -43,6 +45,8 @@ def find_heaviest(
 
     If the clock stops it, `outcome` has the best set and bound that were reached.
     """
+    if is_slow_to_reduce := len(weights) >= _LEAST_SLOW_NODES:
+        outcome.members = greedy_set(neighbours, weights, range(len(weights)))
     if settings.uses("chordal") and (order := elimination_order(neighbours)) is not None:
         outcome.members = extended(along_order(neighbours, weights, order), neighbours, range(len(weights)))
         outcome.bound = sum(weights[v] for v in outcome.members)
@@ -50,7 +54,8 @@ def find_heaviest(
     try:
         search = _Search(neighbours, weights, settings, clock, outcome, tolerance)
     except Stopped:
-        outcome.members = greedy_set(neighbours, weights, range(len(weights)))
+        if not is_slow_to_reduce:
+            outcome.members = greedy_set(neighbours, weights, range(len(weights)))
         raise
     try:
         search.run()
@@ -125,7 +130,7 @@ class _Search:
         )
 
     def _anneal(self, nodes: list[int], best: Best) -> Annealing | None:
-        if len(nodes) <= SMALL or {"annealing", "compiled"} & self._settings.disable:
+        if is_small(nodes) or {"annealing", "compiled"} & self._settings.disable:
             return None
         graph = self._graph
         annealing = Annealing(graph.neighbours, graph.weights, nodes, best, self._settings.seed, self._clock)

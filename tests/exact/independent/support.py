@@ -1,5 +1,7 @@
 import math
 
+import networkx as nx
+
 from sepopt.clock import Clock, Stopped
 
 COSTS = {
@@ -21,3 +23,23 @@ class CountingClock(Clock):
         self.checks += 1
         if self.checks > self.most:
             raise Stopped
+
+
+def as_lists(graph):
+    """The adjacency sets and weights of a graph on 0 … n − 1."""
+    return [set(graph[v]) for v in range(len(graph))], [graph.nodes[v]["cost"] for v in range(len(graph))]
+
+
+def weight_if_independent(graph, members):
+    assert not graph.subgraph(members).number_of_edges()
+    return sum(graph.nodes[v]["cost"] for v in members)
+
+
+def complement(graph):
+    other = nx.complement(graph)
+    other.add_nodes_from(graph.nodes(data=True))
+    return other
+
+
+def clique_weight(graph):
+    return nx.max_weight_clique(graph, "cost")[1]
