@@ -29,8 +29,6 @@ _LEAST_SLOW_NODES = 10_000
 _PYTHON_STEPS = 15_000
 _LEAST_PROGRAM_NODES = 300
 _MOST_PROGRAM_DENSITY = 0.09
-# On fewer nodes the solver's own heuristics find good sets before numba has loaded.
-_LEAST_ANNEALED_PROGRAM_NODES = 2_000
 
 
 def find_heaviest(
@@ -98,11 +96,7 @@ class _Search:
             return
         self.publish()  # Imports and compilation cannot be interrupted.
         # Every component gets a good set before any gets a proof, in case time runs out.
-        is_large = sum(len(nodes) for nodes, _ in parts) >= _LEAST_ANNEALED_PROGRAM_NODES
-        annealings = [
-            self._anneal(nodes, best) if is_large or not self._suits_program(nodes) else None
-            for nodes, best in parts
-        ]
+        annealings = [self._anneal(nodes, best) for nodes, best in parts]
         for (nodes, best), annealing in zip(parts, annealings, strict=True):
             if not best.is_proved and self._suits_program(nodes):
                 self._by_program(nodes, best)
