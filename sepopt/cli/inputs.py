@@ -1,9 +1,13 @@
 """The graph arguments that commands share."""
 
 from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
 
 from sepopt.cli.output import warn
 from sepopt.terms import Graph
+
+if TYPE_CHECKING:
+    from sepopt.io.reading import Reading
 
 
 def add_graph_arguments(parser: ArgumentParser) -> None:
@@ -11,7 +15,6 @@ def add_graph_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--costs", metavar="FILE", help="a table of node,cost (default: the graph file's costs, else 1 each)"
     )
-    parser.add_argument("--format", metavar="NAME", help="the graph file's format (default: detected)")
     parser.add_argument(
         "--edges",
         choices=["all", "unoriented", "essential", "moral", "ancestral"],
@@ -19,13 +22,34 @@ def add_graph_arguments(parser: ArgumentParser) -> None:
         help="the edges to separate: all (default), those that a CPDAG or PAG leaves unoriented, or for a "
         "DAG those that its essential graph leaves unoriented, its moral graph or its ancestral pairs",
     )
+    group = parser.add_argument_group("where a file alone does not decide")
+    group.add_argument(
+        "--format",
+        metavar="NAME",
+        help="edges, matrix, causal-learn, pcalg, dream, tetrad, dagitty, bif, bnlearn, dot, gml, graphml, sif, "
+        "adjlist, json or dimacs (default: detected)",
+    )
+    group.add_argument("--header", choices=["yes", "no"], help="whether the graph's first row is a header")
+    group.add_argument(
+        "--decimal", choices=["point", "comma"], help="the decimal mark of costs and importances"
+    )
+    group.add_argument(
+        "--encoding", metavar="NAME", help="the code page of files that are not Unicode: cp1250, ..."
+    )
+    group.add_argument("--pick", metavar="N|NAME", help="which of a file's several graphs or sheets to read")
+
+
+def load(args: Namespace) -> "Reading":
+    """Read the graph, and say on standard error what was read."""
+    from sepopt.io.reading import read
+    from sepopt.io.source import Choices
+
+    choices = Choices(args.header and args.header == "yes", args.decimal, args.encoding, args.pick)
+    reading = read(args.graph, args.costs, args.format, args.edges, choices)
+    for notice in reading.graph.graph["notices"]:
+        warn(notice)
+    return reading
 
 
 def load_graph(args: Namespace) -> Graph:
-    """Read the graph, and say on standard error what was read."""
-    from sepopt.io import read_graph
-
-    graph = read_graph(args.graph, args.costs, args.format, args.edges)
-    for notice in graph.graph["notices"]:
-        warn(notice)
-    return graph
+    return load(args).graph

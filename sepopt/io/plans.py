@@ -6,7 +6,7 @@ from pathlib import Path
 
 from sepopt.errors import InputError
 from sepopt.io.atomic import write_atomically
-from sepopt.io.reading import FilePath
+from sepopt.io.source import FilePath
 from sepopt.result import Result
 from sepopt.terms import Graph, Node
 

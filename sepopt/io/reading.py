@@ -1,79 +1,139 @@
-"""From a file to a networkx graph."""
+"""From a file or a Python object to a networkx graph with costs."""
 
-import csv
-import io
+import gc
+import math
 import os
-from pathlib import Path
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 
-import networkx as nx
+from sepopt.amounts import Exact, exact, is_infinite
+from sepopt.errors import InputError, counted, listing
+from sepopt.io.costs import read_costs, read_importances, require_costs
+from sepopt.io.decimals import DECIMAL_MARKS, as_attribute
+from sepopt.io.formats import read_sketch
+from sepopt.io.selection import SELECTIONS, Census, select_edges
+from sepopt.io.sketch import Sketch, unknown_choice
+from sepopt.io.source import Choices, FilePath, Source, open_source, quoted
+from sepopt.terms import Graph, Node, Pair
 
-from sepopt.amounts import Exact, exact, is_infinite, plain
-from sepopt.errors import InputError
-from sepopt.io.atomic import write_atomically
-from sepopt.terms import Graph, Pair
 
-FilePath = str | os.PathLike[str]
+@dataclass(frozen=True)
+class Reading:
+    """`census` counts the chosen edges with the `latent` nodes, which `graph` no longer has."""
+
+    graph: Graph
+    format: str
+    census: Census
+    latent: list[Node]
 
 
 def read_graph(
-    path: FilePath, costs: FilePath | None = None, format: str | None = None, edges: str = "all"
+    path: object,
+    costs: FilePath | None = None,
+    format: str | None = None,
+    edges: str = "all",
+    *,
+    header: bool | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    pick: str | int | None = None,
 ) -> Graph:
-    """Read a graph file as a networkx graph whose nodes are strings.
+    """Read a graph file, or any object that `solve` takes, as a networkx graph. See docs/formats.md.
 
-    A file without any direction gives a `Graph`, and any other a `DiGraph`. There, u → v is the arc
-    (u, v) alone, so a DAG in the file is a DAG to networkx. Any other edge is two opposite arcs, each
-    with the attribute "marks": a tuple such as ("---",), ("<->",) or ("o->",), read from the arc's
-    first node to its second. Costs are in the node attribute "cost", and `graph.graph["notices"]`
-    has sentences on what was read and dropped.
+    A file's nodes are strings. A file without any direction gives a `Graph`, and any other a `DiGraph`.
+    There, u → v is the arc (u, v) alone, so a DAG in the file is a DAG to networkx. An edge that is
+    not an arc is two opposite arcs, each with the attribute "marks": a tuple such as ("---",),
+    ("<->",) or ("o->",), read from the arc's first node to its second. Costs are in the node attribute
+    "cost", and `graph.graph["notices"]` has sentences on what was read and dropped.
     """
-    if Path(path).suffix in (".col", ".clq"):
-        graph = nx.Graph()
-        for words in map(str.split, _text(path).splitlines()):
-            if words[:1] == ["p"]:
-                graph.add_nodes_from(str(v + 1) for v in range(int(words[2])))
-            elif words[:1] == ["e"]:
-                graph.add_edge(words[1], words[2])
-            elif words[:1] == ["n"]:
-                graph.add_node(words[1], cost=int(words[2]))
-    else:
-        graph = nx.DiGraph()
-        for row in _rows(path):
-            if row[1]:
-                graph.add_edge(row[0], row[1])
-            else:
-                graph.add_node(row[0], **({"cost": _amount(row[2])} if row[2] else {}))
-    graph.remove_edges_from(list(nx.selfloop_edges(graph)))
-    for row in _rows(costs) if costs else ():
-        graph.add_node(row[0], cost=_amount(row[1]))
-    graph.graph["notices"] = []
-    return graph
+    return read(path, costs, format, edges, Choices(header, decimal, encoding, pick)).graph
+
+
+def read(given: object, costs: FilePath | None, format: str | None, edges: str, choices: Choices) -> Reading:
+    if edges not in SELECTIONS:
+        raise unknown_choice("--edges", edges, SELECTIONS)
+    if choices.decimal not in (None, *DECIMAL_MARKS):
+        raise unknown_choice("--decimal", choices.decimal, list(DECIMAL_MARKS))
+    if costs is not None and not isinstance(costs, str | os.PathLike):
+        raise InputError("costs must be the path of a file. Pass a mapping to solve, as cost=.")
+    if isinstance(given, str) and given == costs == "-":
+        raise InputError("Standard input can hold the graph or the costs, not both. Put one in a file.")
+    with _collector_paused():
+        source, sketch = _sketch(given, format, edges, choices)
+        graph = sketch.to_networkx(source)
+        sketch.links.clear()
+        census = Census.of(graph)
+        source.notices.insert(0, f"Read {source.name} as {sketch.format}: {census}.")
+        _note_lookalikes(graph, source)
+        for node, cost in _costs(graph, sketch, source, costs).items():
+            graph.add_node(node, cost=cost)
+        chosen = select_edges(graph, edges, census, sketch, source)
+        census = replace(census, nodes=len(graph)) if chosen is graph else Census.of(chosen)
+    if latent := list(sketch.latent):
+        chosen.remove_nodes_from(latent)
+        source.note(
+            f"{counted(len(latent), 'latent node')} left out, as no experiment can set one: "
+            f"{listing(list(map(quoted, latent)), 5)}. That leaves {Census.of(chosen)}."
+        )
+    chosen.graph.update(notices=source.notices, edges=edges)
+    chosen.graph.update({key: value for key in ("decimal", "encoding") if (value := getattr(choices, key))})
+    return Reading(chosen, sketch.format, census, latent)
 
 
 def read_importance(path: FilePath, graph: Graph) -> dict[Pair, Exact]:
-    """Read a table of from, to, importance."""
-    return {(row[0], row[1]): exact(row[2], "An importance") for row in _rows(path)}
+    """Read a table of from, to, importance. Its notices are added to those of the graph."""
+    choices = Choices(decimal=graph.graph.get("decimal"), encoding=graph.graph.get("encoding"))
+    source = open_source(path, choices)
+    found = read_importances(source, graph, graph.graph.get("edges") not in ("unoriented", "essential"))
+    graph.graph.get("notices", []).extend(source.notices)
+    return found
 
 
-def write_graph(path: FilePath, graph: Graph) -> None:
-    """Write a graph with its costs and isolated nodes."""
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(["source", "target", "node_cost"])
-    writer.writerows([node, "", cost] for node, cost in graph.nodes(data="cost", default=""))
-    writer.writerows([u, v, ""] for u, v in graph.edges())
-    write_atomically(path, text.getvalue())
+def _sketch(given: object, format: str | None, edges: str, choices: Choices) -> tuple[Source, Sketch]:
+    if isinstance(given, str | os.PathLike):
+        source = open_source(given, choices)
+        return source, read_sketch(source, format)
+    from sepopt.io.objects import sketch_object
+
+    source = Source(f"the {type(given).__name__}", b"", choices)
+    return source, sketch_object(given, source, format, needs_arcs=edges not in ("all", "unoriented"))
 
 
-def _amount(text: str) -> float:
-    return float("inf") if is_infinite(text) else plain(exact(text, "A cost"))
+def _costs(graph: Graph, sketch: Sketch, source: Source, path: FilePath | None) -> dict[Node, object]:
+    if path is not None:
+        table = open_source(path, replace(source.choices, header=None, pick=None))
+        costs = read_costs(table, graph, sketch.latent)
+        replaced = ", in place of those in the graph file" if sketch.costs else ""
+        source.notices += [f"Read {table.name}: {counted(len(costs), 'cost')}{replaced}.", *table.notices]
+        return costs
+    if sketch.costs:
+        require_costs(
+            source, [node for node in graph if node not in sketch.costs and node not in sketch.latent]
+        )
+    return {
+        node: math.inf
+        if is_infinite(cost)
+        else as_attribute(exact(cost, f"{source.name}: the cost of {quoted(node)}"))
+        for node, cost in sketch.costs.items()
+    }
 
 
-def _text(path: FilePath) -> str:
+def _note_lookalikes(graph: Graph, source: Source) -> None:
+    seen: dict[str, Node] = {}
+    for node in graph:
+        if isinstance(node, str) and (other := seen.setdefault(node.casefold().lstrip("#"), node)) != node:
+            source.note(f"{quoted(other)} and {quoted(node)} look alike, and were read as different nodes.")
+            return
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes millions of containers and no cycles. Scanning them would double its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
     try:
-        return Path(path).read_text("utf-8-sig")
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
-
-
-def _rows(path: FilePath) -> list[list[str]]:
-    return [row for row in csv.reader(io.StringIO(_text(path))) if row][1:]
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

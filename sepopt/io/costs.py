@@ -1,0 +1,198 @@
+"""Tables of node costs and of edge importances."""
+
+import math
+from collections.abc import Collection
+
+from sepopt.amounts import Exact
+from sepopt.errors import counted, did_you_mean, listing
+from sepopt.io import limits
+from sepopt.io.columns import find_ends, first_column
+from sepopt.io.decimals import as_attribute, is_amount, read_amounts
+from sepopt.io.source import Source, quoted
+from sepopt.io.tables import Row, Table, cell, counts_rows, filled, heading, read_table, width
+from sepopt.terms import Graph, Node, Pair
+
+# In order of preference.
+_NODE = ("node", "variable", "vertex", "gene", "protein", "target", "name", "var", "label", "symbol", "id")
+_COST = ("cost", "costs", "price", "kosten", "preis", "coût", "prix", "costo", "coste", "weight", "value")
+_IMPORTANCE = ("importance", "priority", "weight", "value", "score", "strength")
+
+
+def has_cost_header(table: Table) -> bool:
+    return table.find(lambda row: _is_cost_header(row) and not find_ends(row)) is not None
+
+
+def read_costs(source: Source, nodes: Collection[Node], exempt: Collection[Node]) -> dict[Node, object]:
+    """A cost for each of `nodes` but the `exempt`, and for any other node that the file names."""
+    by_text = {str(node): node for node in nodes}
+    if not source.is_workbook and source.text.lstrip().startswith("{"):
+        table = _json_table(source)
+    else:
+        table = read_table(source, has_cost_header, lambda sheet: sheet.find(find_ends) is None)
+    table, name_column, cost_column = _cost_columns(table, by_text)
+    names = [cell(row, name_column) for row in table.rows]
+    if "" in names:
+        raise source.error("a cost has no node. Name it, or remove the row.", table.lines[names.index("")])
+    what = [f"the cost of {quoted(name)}" for name in names]
+    amounts = read_amounts(table, [cell(row, cost_column) for row in table.rows], what)
+    if names and names[-1] not in by_text and heading(names[-1]) in ("total", "sum", "grand total"):
+        source.note(f"the row {quoted(names.pop())} was skipped.", table.lines[-1])
+    costs: dict[Node, object] = {}
+    strays: dict[str, int] = {}
+    for name, amount, line in zip(names, map(as_attribute, amounts), table.lines, strict=False):
+        if costs.setdefault(by_text.get(name, name), amount) != amount:
+            raise source.error(f"{quoted(name)} has a second, different cost. Keep one.", line)
+        if name not in by_text:
+            strays[name] = line
+    limits.check_limit(source.name, len(nodes) + len(strays), limits.MOST_NODES, "nodes")
+    missing = [node for node in nodes if node not in costs and node not in exempt]
+    # Comparing names is slow, and a few are enough to show what is wrong.
+    for name, line in list(strays.items())[:20] if missing else ():
+        if hint := did_you_mean(name, missing[:2000]) or _same_number(name, missing):
+            raise source.error(f"{quoted(name)} is not in the graph.{hint}", line)
+    require_costs(source, missing)
+    if strays:
+        added = f"{counted(len(strays), 'node')} not in the graph file"
+        source.note(f"{added} added without edges: {listing(list(map(quoted, strays)), 5)}.")
+    return costs
+
+
+def require_costs(source: Source, missing: list[Node]) -> None:
+    if missing:
+        without = f"{counted(len(missing), 'node')}: {listing(list(map(quoted, missing)), 5)}"
+        raise source.error(f"no cost for {without}. Give every node a cost, or inf to forbid it.")
+
+
+def read_importances(source: Source, graph: Graph, is_whole: bool) -> dict[Pair, Exact]:
+    """Unless the graph `is_whole`, a listed pair may be an edge that --edges left out."""
+    table = read_table(
+        source, lambda sheet: sheet.find(lambda row: "importance" in map(heading, row)) is not None
+    )
+    by_text = {str(node): node for node in graph}
+    start = table.find(find_ends)
+    table = table.below_title(table.title_rows() if start is None else start)
+    top = table.rows[0]
+    column = None
+    if start is not None or not (any(map(is_amount, top[2:])) or set(top) & by_text.keys()):
+        column, table = first_column(top, _IMPORTANCE), table.without(1)
+    skip = _leading_columns(table, 3)
+    u, v = find_ends(top) or (skip, skip + 1)
+    column = max(u, v) + 1 if column is None else column
+    _check_widths(table, width(top), column)
+    what = ["the importance"] * len(table.rows)
+    amounts = read_amounts(table, [cell(row, column) for row in table.rows], what)
+    found: dict[Pair, Exact] = {}
+    for row, amount, line in zip(table.rows, amounts, table.lines, strict=True):
+        for name in (cell(row, u), cell(row, v)):
+            if name not in by_text:
+                raise source.error(f"{quoted(name)} is not in the graph.{did_you_mean(name, by_text)}", line)
+        a, b = by_text[row[u]], by_text[row[v]]
+        if isinstance(amount, float):
+            raise source.error(f"the importance is {math.inf}. Give a finite number.", line)
+        if graph.has_edge(a, b) or graph.has_edge(b, a):
+            if found.setdefault((b, a) if (b, a) in found else (a, b), amount) != amount:
+                raise source.error("this edge has a second, different importance. Keep one.", line)
+        elif is_whole and a != b:
+            raise source.error(f"{quoted(a)} and {quoted(b)} have no edge. Remove the row.", line)
+    return found
+
+
+def _is_cost_header(row: Row) -> bool:
+    named = first_column(row, _COST) is not None
+    return named and (filled(row) > 1 or not row[0]) and not any(is_amount(text) for text in row)
+
+
+def _cost_columns(table: Table, known: Collection[str]) -> tuple[Table, int, int]:
+    """The rows below any title and header, and the columns of the names and of the costs."""
+    titles = table.find(lambda row: filled(row) > 1 or row[0] in known) or 0
+    first_cost = table.find(lambda row: filled(row) > 1 and any(map(is_amount, row)))
+    headers = [i for i, row in enumerate(table.rows[: first_cost or 30]) if _is_cost_header(row)]
+    start = headers[-1] if headers else table.find(lambda row: {"node", "cost"} <= set(map(heading, row)))
+    table = table.below_title(titles if start is None else start)
+    top = table.rows[0]
+    is_data = any(text in known for text in top) or (any(map(is_amount, top[1:])) and top[0] != "")
+    # pandas calls unnamed columns 0 and 1.
+    is_data &= not (top == ["0", "1"] and "0" not in known)
+    if start is None and is_data:
+        top = [""] * width(top)
+    else:
+        table = table.without(1)
+        table.rows, table.lines = _without_row(table, top)
+        if table.rows and all(width(row) == len(top) + 1 for row in table.rows) and table.delimiter != ",":
+            top = ["", *top]  # R gives row names no heading.
+    columns = range(max(2, width(top), width(table.rows[0]) if table.rows and not any(top) else 0))
+    named_cost = first_column(top, _COST)
+    sample = table.rows[:1000]
+
+    def as_names(column: int) -> tuple[bool, int, bool, bool]:
+        cells = [cell(row, column) for row in sample]
+        is_named = first_column([cell(top, column)], _NODE) is not None
+        hits = len(set(cells) & set(known)) if len(known) < 1000 else sum(text in known for text in cells)
+        return is_named and hits > 0, hits, is_named, not counts_rows(cells) and any(cells)
+
+    # With numbered nodes, a column of costs can look like one of names, so the last is not a candidate.
+    candidates = [c for c in columns if c != named_cost]
+    if named_cost is None and all(is_amount(cell(row, columns[-1])) for row in sample):
+        candidates.pop()
+    names = max(candidates, key=as_names)
+    costs = _cost_column(table, top, names, named_cost)
+    _check_widths(table, width(top) or len(columns), costs)
+    return table, names, costs
+
+
+def _cost_column(table: Table, top: Row, names: int, named: int | None) -> int:
+    if named is not None:
+        rivals = [
+            text for text in top if set(heading(text).split()) & set(heading(top[named]).split()) & {*_COST}
+        ]
+        if len(rivals) > 1 and [heading(text) for text in top].count("cost") != 1:
+            raise table.source.error(
+                f'{listing(list(map(quoted, rivals)))} could each be the cost. Call one "cost".'
+            )
+        return named
+    numeric = [
+        column
+        for column in range(len(top))
+        if column != names and any(is_amount(cell(row, column)) for row in table.rows[:50])
+    ]
+    numeric = [column for column in numeric if column > names] or numeric
+    if len(numeric) > 1:
+        raise table.source.error(
+            'several columns hold numbers. Head the costs "cost", and put quotes around any number with a comma.'
+        )
+    return numeric[0] if numeric else names + 1
+
+
+def _without_row(table: Table, header: Row) -> tuple[list[Row], list[int]]:
+    kept = [i for i, row in enumerate(table.rows) if row != header]
+    return [table.rows[i] for i in kept], [table.lines[i] for i in kept]
+
+
+def _leading_columns(table: Table, needed: int) -> int:
+    """1 if the first column only numbers the rows."""
+    is_wide = all(width(row) > needed for row in table.rows)
+    return int(is_wide and counts_rows(row[0] for row in table.rows))
+
+
+def _check_widths(table: Table, expected: int, amounts: int) -> None:
+    """An unquoted 1,5 or 1,200 falls into two cells, and must not be read as 1."""
+    for row, line in zip(table.rows, table.lines, strict=True):
+        if width(row) > max(expected, amounts + 1) and cell(row, amounts + 1)[:1].isdigit():
+            raise table.source.error(
+                "this row has more cells than the first. Put quotes around a number or name with a separator in it.",
+                line,
+            )
+
+
+def _same_number(name: str, missing: list[Node]) -> str:
+    """A spreadsheet turns 007 into 7."""
+    same = [node for node in missing if str(node).lstrip("0") == name.lstrip("0")]
+    return f' Did you mean "{same[0]}"?' if same else ""
+
+
+def _json_table(source: Source) -> Table:
+    from sepopt.io.formats.node_link import parse_json
+
+    stored = parse_json(source)
+    rows = [["node", "cost"], *([name, str(cost)] for name, cost in stored.items())]
+    return Table(source, rows, [1] * len(rows), ",")

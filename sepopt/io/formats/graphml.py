@@ -1,0 +1,94 @@
+"""GraphML, with yEd's labels and arrowheads, which networkx does not read."""
+
+import html
+import io
+import re
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import iterparse
+
+from sepopt.io import limits
+from sepopt.io.formats.gml import yed_mark
+from sepopt.io.sketch import ARC, LINE, Sketch, stated_mark
+from sepopt.io.source import Source, quoted
+from sepopt.terms import Node
+
+
+def read(source: Source, format: str) -> Sketch:
+    root = _parse(source)
+    graphs = root.findall("graph")
+    if root.tag != "graphml" or not graphs:
+        raise source.error(
+            f"this XML is {quoted(root.tag)}, and holds no GraphML graph. Export it as GraphML."
+        )
+    top = graphs[source.pick([graph.get("id", "") for graph in graphs])]
+    if top.find(".//hyperedge") is not None:
+        raise source.error("it has a hyperedge. Replace it with edges between two nodes each.")
+    keys = {key.get("id"): key.get("attr.name") or key.get("id", "") for key in root.findall("key")}
+    defaults = {
+        keys[key.get("id")]: text.strip()
+        for key in root.findall("key")
+        if key.get("for", "all") in ("node", "all") and (text := key.findtext("default"))
+    }
+
+    def data(element: Element) -> dict[str, str]:
+        return {keys.get(item.get("key"), item.get("key", "")): (item.text or "").strip() for item in element}
+
+    sketch = Sketch("graphml")
+    for graph in top.iter("graph"):
+        default = LINE if graph.get("edgedefault") == "undirected" else ARC
+        for edge in graph.findall("edge"):
+            mark = stated_mark(edge.attrib | data(edge), default)
+            for arrows in edge.iter("Arrows"):
+                mark = yed_mark(arrows.get("source", "none"), arrows.get("target", "none"))
+            sketch.links.append((edge.get("source", ""), edge.get("target", ""), mark))
+    ends = {node for link in sketch.links for node in link[:2]}
+    labels: dict[Node, str] = {}
+    for node in top.iter("node"):
+        name = node.get("id")
+        if name is None:
+            raise source.error("a node has no id. Give each its own.")
+        if node.find("graph") is None or name in ends:  # Otherwise it only groups other nodes.
+            attributes = defaults | data(node)
+            sketch.add_node(name, attributes)
+            labels[name] = (
+                next(_drawn_labels(node), "") or attributes.get("name") or attributes.get("label", "")
+            )
+    sketch.check_ends(source)
+    # Ids such as n0 are a program's own. networkx puts the user's names there.
+    if all(re.fullmatch(r"n?\d+(?:::n\d+)*", str(name)) for name in sketch.nodes):
+        sketch.rename(labels, source)
+    return sketch
+
+
+def _parse(source: Source) -> Element:
+    """The tree, with tags that have no namespace."""
+    depth = 0
+    text = source.text.lstrip()
+    try:
+        for event, element in iterparse(io.StringIO(text), ("start", "end")):
+            depth += 1 if event == "start" else -1
+            if event == "end":
+                element.tag = element.tag.rpartition("}")[2]
+            elif depth > limits.MOST_NESTING:
+                limits.check_limit(source.name, depth, limits.MOST_NESTING, "levels of nesting")
+    except DefusedXmlException:
+        raise source.error(
+            "it declares XML entities, which are not expanded. Write their text out."
+        ) from None
+    except ParseError as error:
+        line = error.position[0] + source.line_at(len(source.text) - len(text)) - 1
+        raise source.error(f"the XML is broken ({str(error).partition(':')[0]}). Correct it.", line) from None
+    root: Element = element
+    return root
+
+
+def _drawn_labels(node: Element) -> Iterator[str]:
+    for label in node.iterfind("data//NodeLabel"):
+        text = (label.text or "").strip()
+        if text.lower().startswith("<html>"):
+            text = html.unescape(re.sub(r"<[^<>]*>", "", text))
+        if text.strip():
+            yield " ".join(text.split())

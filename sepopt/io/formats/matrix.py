@@ -1,0 +1,188 @@
+"""Adjacency matrices in tables: where the names are, and where the numbers."""
+
+import re
+from dataclasses import dataclass
+
+from sepopt.io.formats.codings import Entries, from_entries
+from sepopt.io.sketch import Sketch
+from sepopt.io.source import quoted
+from sepopt.io.tables import Row, Table, cell, counts_rows, filled, is_number, width
+
+_WORDS = {"": 0.0, "false": 0.0, "true": 1.0, "x": 1.0, "-": 0.0, ".": 0.0}
+_MISSING = ("na", "nan")
+_ZEROS = {"0", "0.0", ""}
+
+
+@dataclass
+class _Frame:
+    """n rows of n cells each, from column `left` on. Either list of names may be empty."""
+
+    body: Table
+    left: int
+    columns: Row
+    row_names: Row
+
+
+def read_matrix(table: Table, coding: str | None) -> Sketch | None:
+    """The matrix in a table. Without a `coding`, None if the table is better read as an edge list."""
+    titles = _title_rows(table)
+    below = table.without(titles) if titles else table
+    for frame in _frames(below):
+        if coding is None and not _looks_like_matrix(frame):
+            continue
+        table.below_title(titles)
+        names = _names(frame)
+        return from_entries(names, _entries(frame), coding, table.source)
+    if coding is not None or _is_broken_matrix(below):
+        sizes = [len(row) for row in below.rows]
+        usual = max(set(sizes), key=sizes.count)
+        odd = next((i for i, size in enumerate(sizes) if i and size != usual and below.delimiter), None)
+        cause = f"{len(sizes)} rows of {usual} cells" if odd is None else f"{sizes[odd]} cells, not {usual}"
+        raise table.source.error(
+            f"a matrix must be square, and this has {cause}. Correct it, or pass --format edges for an edge list.",
+            None if odd is None else below.lines[odd],
+        )
+    return None
+
+
+def _title_rows(table: Table) -> int:
+    """Where zeros are left blank, a row of the matrix can hold a single cell too."""
+    return table.find(lambda row: filled(row) > 1 or is_number("".join(row))) or 0
+
+
+def _frames(table: Table) -> list[_Frame]:
+    """Each way in which the table is a square of numbers."""
+    top, size = table.rows[0], len(table.rows)
+    if size > len(top) + 1 and table.delimiter:
+        return []
+    margin = min(next(c for c, text in enumerate(row) if text) for row in table.rows)
+    margin = (
+        margin if all(not any(row[:margin]) for row in table.rows) and width(top) - margin >= size - 1 else 0
+    )
+    span = max(map(width, table.rows)) - margin
+    names, body = top[margin : width(top)], table.without(1)
+    row_names = [cell(row, margin) for row in table.rows]
+    frames = []
+    if table.source.choices.header is not False and size > 1:
+        n = size - 1
+        is_corner = not names[0] or set(row_names[1:]) == set(names[1:]) or not is_number(row_names[1])
+        if (
+            len(names) == n + 1 == span
+            and not is_number(names[0])
+            and (is_corner or counts_rows(row_names[1:]))
+        ):
+            frames.append(_Frame(body, margin + 1, names[1:], row_names[1:]))
+        if len(names) == n and n + 1 in (span, len(body.rows[0]) - margin) and span > n:
+            frames.append(_Frame(body, margin + 1, names, row_names[1:]))
+        if len(names) == n == span and len(set(names)) == n:
+            frames.append(_Frame(body, margin, names, []))
+    if not table.source.choices.header:
+        if size in (span, len(top) - margin) and span <= size:
+            frames.append(_Frame(table, margin, [], []))
+        if span == size + 1 and (not is_number(row_names[0]) or (size > 2 and counts_rows(row_names))):
+            frames.append(_Frame(table, margin + 1, [], row_names))
+    return [frame for frame in frames if _is_square(frame)]
+
+
+def _is_square(frame: _Frame) -> bool:
+    rows = frame.body.rows
+    if frame.body.delimiter and any(len(row) < frame.left + len(rows) for row in rows):
+        return False
+    # One stray cell in a large matrix is an error to report, not a sign of another format.
+    cells = [text for row in rows[:30] for text in row[frame.left : frame.left + 30]]
+    return sum(_value(text) is None and text.lower() not in _MISSING for text in cells) <= len(cells) // 16
+
+
+def _value(text: str) -> float | None:
+    return float(text.replace(",", ".").replace("−", "-")) if is_number(text) else _WORDS.get(text.lower())
+
+
+def _looks_like_matrix(frame: _Frame) -> bool:
+    """A few numbered edges, with or without weights, make a square of numbers too."""
+    rows = [row[frame.left :] for row in frame.body.rows[:6]]
+    n = len(frame.body.rows)
+    if n > 4 or (frame.columns and set(frame.columns) == set(frame.row_names)):
+        return True
+    if n == 1 or any(text.lower() in ("x", "-", ".") for row in rows for text in row):
+        return False
+    values = [[_value(cell(row, c)) or 0 for c in range(n)] for row in rows]
+    has_zero_diagonal = not any(values[i][i] for i in range(n))
+    pairs = {(row[0], row[1]) for row in values}
+    could_be_edges = len(pairs) == n and all(u != v and min(u, v) >= 0 == u % 1 == v % 1 for u, v in pairs)
+    if frame.row_names or not could_be_edges:
+        return has_zero_diagonal or (
+            n > 2 and (not frame.row_names or bool(frame.columns)) and _is_binary(values)
+        )
+    if has_zero_diagonal and not _is_binary(values) and all(map(is_number, frame.columns)):
+        raise frame.body.source.error(
+            "these numbers could be a matrix or an edge list. Pass --format matrix or --format edges."
+        )
+    return has_zero_diagonal
+
+
+def _is_binary(values: list[list[float]]) -> bool:
+    return all(value in (0, 1) for row in values for value in row)
+
+
+def _is_broken_matrix(table: Table) -> bool:
+    """Numbers that make no square, and whose first two columns cannot be nodes either."""
+    rows = table.rows[1:200]
+    if (
+        not rows
+        or max(map(len, rows)) < 3
+        or not all(is_number(text) for row in rows for text in row[1:] if text)
+    ):
+        return False
+    if not is_number(rows[0][0]):
+        return all(row[0] in table.rows[0] for row in rows) and len(set(table.rows[0])) > 3
+    ends = [(_value(row[0]) or 0, _value(cell(row, 1)) or 0) for row in rows]
+    is_coded = all(abs(end) <= 3 for pair in ends for end in pair) and (0, 0) in ends
+    return is_coded or (len(rows[0]) > 3 and any(end % 1 or end < 0 for pair in ends for end in pair))
+
+
+def _names(frame: _Frame) -> Row:
+    """The node of each column. Rows that are named in another order are put in this one."""
+    body, columns, rows = frame.body, frame.columns, frame.row_names
+    names = columns or rows or [str(i) for i in range(len(body.rows))]
+    if columns and rows and columns != rows:
+        if sorted(columns) == sorted(rows):
+            place = {name: i for i, name in enumerate(rows)}
+            order = [place[name] for name in columns]
+            body.rows, body.lines = [body.rows[i] for i in order], [body.lines[i] for i in order]
+        elif counts_rows(rows):
+            names = columns
+        elif counts_rows(name.lstrip("VX") for name in columns) or list(map(_bare, columns)) == list(
+            map(_bare, rows)
+        ):
+            names = rows
+        else:
+            i = next((i for i, name in enumerate(rows) if name not in columns), 0)
+            raise body.source.error(
+                f"the row {quoted(rows[i])} has no column of its own. Correct it.", body.lines[i]
+            )
+    if len(set(names)) < len(names) or "" in names:
+        stray = next(name for name in names if not name or names.count(name) > 1)
+        raise body.source.error(f"the name {quoted(stray)} is empty or repeated. Give each node its own.")
+    if not columns and not rows:
+        body.source.note(f"the matrix has no names, so its nodes are called 0 to {len(names) - 1}.")
+    return names
+
+
+def _bare(name: str) -> str:
+    """A name as it is after R has made it a valid column name."""
+    return re.sub(r"[\W_]", "", name).lstrip("X")
+
+
+def _entries(frame: _Frame) -> Entries:
+    body, entries = frame.body, {}
+    values: dict[str, float | None] = {}
+    for i, row in enumerate(body.rows):
+        for j, text in [(j, text) for j, text in enumerate(row[frame.left :]) if text not in _ZEROS]:
+            value = values[text] if text in values else values.setdefault(text, _value(text))
+            if value is None and i != j:
+                raise body.source.error(
+                    f"{quoted(text)} is not a number. Write 0 for no edge.", body.lines[i]
+                )
+            if value:
+                entries[i, j] = value
+    return entries

@@ -1,0 +1,48 @@
+"""Tetrad's text format, which causal-learn prints too."""
+
+import re
+
+from sepopt.io.sketch import MARKS, Sketch
+from sepopt.io.source import Source, quoted
+
+_NODES = re.compile(r"^[ \t]*Graph Nodes:", re.IGNORECASE | re.MULTILINE)
+_EDGES = re.compile(r"^[ \t]*Graph Edges:", re.IGNORECASE | re.MULTILINE)
+_EDGE = re.compile(rf"(?:\d+\.\s+)?(\S.*?)\s({'|'.join(MARKS)})\s+(\S.*)")
+
+
+def read(source: Source, format: str) -> Sketch:
+    starts = list(_NODES.finditer(source.text))
+    if not starts:
+        raise source.error('there is no line "Graph Nodes:". Check the file, or name another --format.')
+    chosen = source.pick([""] * len(starts))
+    end = starts[chosen + 1].start() if starts[chosen + 1 :] else len(source.text)
+    edges = _EDGES.search(source.text, starts[chosen].end(), end)
+    if not edges:
+        raise source.error('there is no line "Graph Edges:". Check that the file is complete.')
+    sketch = Sketch("tetrad", feedback=True)
+    listed = source.text[starts[chosen].end() : edges.start()]
+    separator = ";|\n" if ";" in listed else ",|\n" if "," in listed else r"\s"
+    for name in filter(None, map(str.strip, re.split(separator, listed))):
+        is_latent = name[0] == "(" and name[-1] == ")"
+        sketch.add_node(name[1:-1] if is_latent else name, {"latent": is_latent})
+    lines = source.text[edges.end() : end].split("\n")
+    for number, line in enumerate(map(str.strip, lines), source.line_at(edges.end())):
+        if edge := _EDGE.fullmatch(line):
+            u, v = (_declared(source, sketch, text, number) for text in (edge[1].strip(), edge[3]))
+            sketch.links.append((u, v, edge[2]))
+        elif re.match(r"\d+\.", line) or (line and ":" not in line):
+            raise source.error(f'{quoted(line)} is not an edge. Write it as "1. a --> b".', number)
+        elif line:  # Attributes and triples follow, under headings.
+            break
+    return sketch
+
+
+def _declared(source: Source, sketch: Sketch, text: str, line: int) -> str:
+    """The longest declared name with which the text starts. Properties such as "dd nl" may follow it."""
+    if text in sketch.nodes:
+        return text
+    for gap in reversed(list(re.finditer(r"\s|\[|$", text[:1000]))):
+        for name in (text[: gap.start()], text[: gap.start()].removeprefix("(").removesuffix(")")):
+            if name in sketch.nodes:
+                return name
+    raise source.error(f'{quoted(text)} is not under "Graph Nodes:". Add it there, or correct it.', line)

@@ -1,0 +1,173 @@
+"""A graph as a reader finds it, with its edge marks, and its conversion to networkx."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+import networkx as nx
+
+from sepopt.errors import InputError, counted, listing
+from sepopt.io import limits
+from sepopt.io.source import Source, quoted
+from sepopt.terms import Graph, Node, Pair
+
+# A mark has an end for each node: "-" a tail, "o" a circle, "<" or ">" an arrowhead.
+ARC, BACK, LINE, BOTH = "-->", "<--", "---", "<->"
+MARKS = [f"{left}-{right}" for left in "-o<" for right in "-o>"]
+REVERSED = {mark: mark[::-1].translate(str.maketrans("<>", "><")) for mark in MARKS}
+# Tetrad's, dagitty's and people's ways to write a mark.
+SPELLINGS = {
+    **{mark: mark for mark in MARKS},
+    **{mark.replace("o", "@"): mark for mark in MARKS},
+    **{"->": ARC, "→": ARC, "<-": BACK, "←": BACK, "--": LINE, "↔": BOTH, "<-->": BOTH},
+}
+Link = tuple[Node, Node, str]
+
+
+def mark_of(left: str, right: str) -> str:
+    """The mark with these ends, each "-", "o" or ">"."""
+    return f"{left.replace('>', '<')}-{right}"
+
+
+@dataclass
+class Sketch:
+    """`links` may repeat an edge, and may name nodes that `nodes` does not.
+
+    `attributes` holds what a Python caller attached to edges, such as an importance.
+    `doubt` says why the marks, though not the skeleton, could be read in another way.
+    `feedback` says that this format has undirected edges of its own, or none, so that two opposite
+    arcs are a cycle and not an edge left open.
+    """
+
+    format: str
+    nodes: dict[Node, None] = field(default_factory=dict)
+    links: list[Link] = field(default_factory=list)
+    costs: dict[Node, object] = field(default_factory=dict)
+    latent: dict[Node, None] = field(default_factory=dict)
+    attributes: dict[Pair, Mapping[str, object]] = field(default_factory=dict)
+    doubt: str | None = None
+    feedback: bool = False
+
+    def add_node(self, node: Node, attributes: Mapping[str, object] | None = None) -> None:
+        """Of a node's attributes, "cost" and "latent" matter."""
+        self.nodes[node] = None
+        for key, value in attributes.items() if attributes else ():
+            if key.lower() == "cost" and value not in (None, ""):
+                self.costs[node] = value
+            elif key.lower() in ("latent", "unobserved") and str(value).lower() in (
+                "true",
+                "1",
+                "1.0",
+                "yes",
+            ):
+                self.latent[node] = None
+
+    def rename(self, labels: Mapping[Node, str], source: Source) -> None:
+        """Call nodes by their labels, unless that would merge two."""
+        names = {node: labels.get(node) or node for node in self.nodes}
+        if len(set(names.values())) < len(names):
+            repeated = Counter(names.values()).most_common(1)[0][0]
+            source.note(f"several nodes have the label {quoted(repeated)}, so nodes are called by their ids.")
+        elif labels:
+            self.nodes = dict.fromkeys(names.values())
+            self.links = [(names[u], names[v], mark) for u, v, mark in self.links]
+            self.costs = {names[node]: cost for node, cost in self.costs.items()}
+            self.latent = {names[node]: None for node in self.latent}
+
+    def check_ends(self, source: Source) -> None:
+        """For formats that declare every node."""
+        for u, v, _ in self.links:
+            if u not in self.nodes or v not in self.nodes:
+                stray = quoted(v if u in self.nodes else u)
+                raise source.error(f"an edge ends at {stray}, which is not a declared node. Declare it.")
+
+    def to_networkx(self, source: Source) -> Graph:
+        """The graph that `read_graph` describes, without self-loops and repeats."""
+        limits.check_limit(source.name, len(self.links), 2 * limits.MOST_EDGES, "listed edges")
+        nodes = dict(self.nodes)
+        loops: dict[Node, None] = {}
+        for u, v, _ in self.links:
+            nodes[u] = nodes[v] = None
+            if u == v:
+                loops[u] = None
+        limits.check_limit(source.name, len(nodes), limits.MOST_NODES, "nodes")
+        links = [link for link in self.links if link[0] != link[1]] if loops else self.links
+        if len(links) > limits.MOST_EDGES:
+            self._check_pairs(source, nodes)
+        kinds = {mark for _, _, mark in links}
+        graph = nx.Graph() if kinds <= {LINE} else nx.DiGraph()
+        graph.add_nodes_from(nodes)
+        if kinds <= {LINE} or kinds == {ARC}:
+            graph.add_edges_from(link[:2] for link in links)
+            distinct = graph.number_of_edges()
+        else:
+            distinct = _add_marked(graph, links)
+        nx.set_edge_attributes(graph, self.attributes)
+        if loops:
+            source.note(
+                f"{counted(len(loops), 'self-loop')} dropped, at {listing(list(map(quoted, loops)), 5)}."
+            )
+        if distinct < len(links):
+            source.note(f"{counted(len(links) - distinct, 'repeated edge')} merged.")
+        return graph
+
+    def _check_pairs(self, source: Source, nodes: Mapping[Node, None]) -> None:
+        import numpy as np
+
+        place = {node: i for i, node in enumerate(nodes)}
+        u, v = (np.fromiter((place[link[end]] for link in self.links), np.int64) for end in (0, 1))
+        codes = np.sort((np.minimum(u, v) * len(place) + np.maximum(u, v))[u != v])
+        limits.check_limit(source.name, int(np.count_nonzero(np.diff(codes))) + 1, limits.MOST_EDGES, "edges")
+
+
+def _add_marked(graph: Graph, links: list[Link]) -> int:
+    found: dict[Pair, tuple[str, ...]] = {}
+    for u, v, mark in links:
+        if (v, u) in found:
+            u, v, mark = v, u, REVERSED[mark]
+        if mark not in (marks := found.get((u, v), ())):
+            found[u, v] = (*marks, mark)
+    for (u, v), marks in found.items():
+        if set(marks) <= {ARC, BACK}:
+            graph.add_edges_from((u, v) if mark == ARC else (v, u) for mark in marks)
+        else:
+            graph.add_edge(u, v, marks=marks)
+            graph.add_edge(v, u, marks=tuple(REVERSED[mark] for mark in marks))
+    return sum(map(len, found.values()))
+
+
+def marked_pairs(graph: Graph) -> Iterator[tuple[Node, Node, tuple[str, ...]]]:
+    """Each adjacent pair of any networkx graph once, with the marks between the two."""
+    directed = graph.is_directed()
+    adjacent = dict(graph.adjacency())
+    done = set()
+    for u, others in adjacent.items():
+        done.add(u)
+        for v, data in others.items():
+            if not directed:
+                if v not in done:
+                    yield u, v, (LINE,)
+            elif u not in adjacent[v]:
+                yield u, v, (ARC,)
+            elif v not in done:
+                yield u, v, tuple(data.get("marks", (ARC, BACK)))
+
+
+def links_of(graph: Graph) -> Iterator[Link]:
+    """The edges of a networkx graph, each with one mark, and arcs pointing forward."""
+    for u, v, marks in marked_pairs(graph):
+        for mark in marks:
+            yield (v, u, ARC) if mark == BACK else (u, v, mark)
+
+
+def stated_mark(attributes: Mapping[str, object], default: str) -> str:
+    """An edge's mark: its attribute "mark" or "directed", else the graph's default."""
+    if mark := SPELLINGS.get(str(attributes.get("mark"))):
+        return mark
+    return {"true": ARC, "1": ARC, "false": LINE, "0": LINE}.get(
+        str(attributes.get("directed")).lower(), default
+    )
+
+
+def unknown_choice(flag: str, value: object, known: list[str]) -> InputError:
+    return InputError(f"{flag} is {quoted(value)}. Give one of {', '.join(known)}.")
