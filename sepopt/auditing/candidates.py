@@ -40,7 +40,7 @@ class Candidate:
 
 
 def random_candidate(n: int, max_cost: int, rng: random.Random) -> Candidate:
-    density = rng.uniform(0.1, 0.8)
+    density = rng.uniform(0.1, 0.95)
     edges = frozenset(pair for pair in combinations(range(n), 2) if rng.random() < density)
     return Candidate(tuple(rng.randint(1, max_cost) for _ in range(n)), edges)
 

@@ -12,11 +12,11 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter, PercentFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, PercentFormatter
 
 from sepopt.auditing.instances import KINDS, SETS
 from sepopt.auditing.rows import Row
-from sepopt.auditing.summary import grouped, settled, summarise
+from sepopt.auditing.summary import grouped, settled, summarise, worst_rows
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart, and two more.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888", "#7B3294")
@@ -62,8 +62,9 @@ def draw_plots(rows: Sequence[Row], formats: Sequence[str]) -> Iterator[Plot]:
         (
             "ratios",
             "Measured ratios and proved bounds",
-            "The dot is the mean with its 95% interval, the cross is the worst run, and the grey bar is "
-            "the smallest ratio promised for any of the runs.",
+            "The dot is the mean with its 95% interval, and the cross is the worst run. The grey bar is the "
+            "theorem's ratio for that run, which binds only under its conditions. The ring is the worst run "
+            "that meets them.",
             _ratios,
             known,
         )
@@ -107,6 +108,8 @@ def draw_plots(rows: Sequence[Row], formats: Sequence[str]) -> Iterator[Plot]:
 
 
 def _figure(draw: Panel, rows: list[Row], styles: Styles, legend: bool) -> Figure:
+    order = list(styles)
+    rows = sorted(rows, key=lambda row: order.index(row["method"]))
     kinds = sorted(grouped(rows, lambda row: row["kind"]).items(), key=lambda item: KINDS.index(item[0]))
     figure = Figure(figsize=(max(6.0, 3.6 * len(kinds)), 3.5), layout="constrained")
     for number, (kind, runs) in enumerate(kinds, 1):
@@ -116,7 +119,7 @@ def _figure(draw: Panel, rows: list[Row], styles: Styles, legend: bool) -> Figur
     if legend:
         methods = list(_methods(rows))
         handles = [Line2D([], [], **styles[method]) for method in methods]
-        columns = 4 if len(kinds) == 1 else 8
+        columns = 4 if len(kinds) < 3 else 8
         figure.legend(
             handles, [*map(_short, methods)], loc="outside lower center", ncols=columns, frameon=False
         )
@@ -146,8 +149,17 @@ def _logarithmic(axes: Any, side: str) -> None:
     # The default labels of a log axis are mathtext, which is switched off.
     getattr(axes, f"set_{side}scale")("log")
     axis = getattr(axes, f"{side}axis")
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.4g}".replace("e+0", "e")))
     axis.set_minor_formatter(NullFormatter())
+
+
+def _ratio_axis(axes: Any, rows: Sequence[Row]) -> None:
+    """Logarithmic if one method's large ratios would press the others flat."""
+    axes.set_ylabel(_ratio_label(rows))
+    low, high = axes.dataLim.intervaly
+    if low > 0 and high > 2.5:
+        _logarithmic(axes, "y")
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 1.5, 2, 3, 5, 7) if high < 50 * low else (1,)))
 
 
 def _list_methods(axes: Any, methods: Sequence[str]) -> None:
@@ -158,8 +170,8 @@ def _list_methods(axes: Any, methods: Sequence[str]) -> None:
 def _ratios(axes: Any, rows: list[Row], styles: Styles) -> None:
     entries = summarise(rows)
     right = 1.1 * max(4.0, *(entry["worst"] for entry in entries))
-    for y, entry in enumerate(entries):
-        colour, bound = styles[entry["method"]]["color"], entry["bound_low"]
+    for y, (entry, worst) in enumerate(zip(entries, worst_rows(rows), strict=True)):
+        colour, bound = styles[entry["method"]]["color"], worst["promised_ratio"]
         if bound is not None:
             axes.barh(y, min(bound, right), height=0.6, color="#e4e4e4", zorder=0)
             if bound > right:
@@ -169,6 +181,8 @@ def _ratios(axes: Any, rows: list[Row], styles: Styles) -> None:
             entry["mean"], y, xerr=entry["margin"], color=colour, marker="o", markersize=4, capsize=3
         )
         axes.plot(entry["worst"], y, color=colour, marker="x")
+        if (covered := entry["covered_worst"]) is not None:
+            axes.plot(covered, y, color=colour, marker="o", markersize=9, fillstyle="none")
     axes.axvline(1, color="black", linewidth=0.7)
     axes.set(xlim=(0, right if rows[0]["kind"] != SETS else None), xlabel=_ratio_label(rows))
     _list_methods(axes, [entry["method"] for entry in entries])
@@ -192,7 +206,8 @@ def _trend(column: str, label: str, axes: Any, rows: list[Row], styles: Styles) 
         _logarithmic(axes, "x")
     else:
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=column in ("n", "m")))
-    axes.set(xlabel=label, ylabel=_ratio_label(rows))
+    axes.set_xlabel(label)
+    _ratio_axis(axes, rows)
 
 
 def _edges_left(axes: Any, rows: list[Row], styles: Styles) -> None:
@@ -203,7 +218,8 @@ def _edges_left(axes: Any, rows: list[Row], styles: Styles) -> None:
         )
     axes.axhline(1, color="black", linewidth=0.7)
     axes.xaxis.set_major_formatter(PercentFormatter(1))
-    axes.set(xlabel="edges left", ylabel=_ratio_label(rows))
+    axes.set_xlabel("edges left")
+    _ratio_axis(axes, rows)
 
 
 def _profile_value(row: Row) -> float | None:

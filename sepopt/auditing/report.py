@@ -42,7 +42,7 @@ _HOW_TO_READ = (
     "independent set, the optimum over its weight. The matched ratio is against the optimum that leaves as "
     "many edges as the run did. A run is settled if its optimum is proved and positive, and only those enter "
     "a mean or a worst case. Means are over instances, with 95% intervals. The bound is the ratio that the "
-    "method's theorem promises where its conditions hold."
+    "method's theorem promises where its conditions hold; such a settled run is covered."
 )
 
 
@@ -114,7 +114,7 @@ def _figure(plot: Plot) -> str:
 def _card(row: Row, instance: Instance, replay: Path) -> str:
     settings = "".join(f", {name} = {row[name]:g}" for name in ("m", "epsilon") if row[name] is not None)
     lines = (
-        f"{row['cost']:g} against an optimum of {row['optimum_low']:g}{settings}",
+        f"{row['cost']:.12g} against an optimum of {row['optimum_low']:.12g}{settings}",
         f"{row['instance']}: {counted(row['n'], 'node')}, {counted(row['edges'], 'edge')}",
     )
     heading = _tag("strong", f"{row['method']}, {row['kind']}: {row['ratio_low']:.3f}")
@@ -125,7 +125,12 @@ def _card(row: Row, instance: Instance, replay: Path) -> str:
 def _drawing(instance: Instance) -> str:
     if not 0 < len(instance.nodes) <= _MOST_DRAWN:
         return ""
-    places = nx.spring_layout(instance.graph, seed=0, iterations=80, scale=90)
+    # Unseen edges hold the components together, which would else fly apart and shrink to dots.
+    joined = nx.Graph(instance.graph.edges)
+    nx.add_star(
+        joined, [min(part, key=instance.nodes.index) for part in nx.connected_components(instance.graph)]
+    )
+    places = nx.spring_layout(joined, seed=0, iterations=80, scale=90)
     costs = instance.terms.costs
     most = max(costs.values()) or 1
     shapes = [
@@ -142,7 +147,7 @@ def _drawing(instance: Instance) -> str:
 def _fates(audit: Audit) -> Table:
     columns = [name.replace(" ", "_") for name in summary.FATES]
     columns = [name for name in columns if any(entry[name] for entry in audit.summary)]
-    columns = ["kind", "method", "runs", *columns, "conditions_met", "broken"]
+    columns = ["kind", "method", "runs", *columns, "covered", "broken"]
     lines = [[str(entry[name]) for name in columns] for entry in audit.summary]
     return Table([name.replace("_", " ") for name in columns], lines, 2)
 

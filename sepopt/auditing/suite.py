@@ -19,7 +19,12 @@ from sepopt.terms import Costs
 
 MOST_INSTANCES = 100_000
 _SETTINGS = frozenset(field.name for field in fields(Grid))
-_FILE_KEYS = ("file", "costs", "format", "edges", "name")
+_CHOICES = ("header", "decimal", "encoding", "pick")
+_FILE_KEYS = {
+    **dict.fromkeys(("file", "costs", "format", "edges", "name", "decimal", "encoding"), "text in quotes"),
+    "header": "true or false",
+    "pick": "a name in quotes, or a number",
+}
 
 
 @dataclass(frozen=True)
@@ -74,10 +79,12 @@ def read_instance(
     edges: str = "all",
     name: str | None = None,
     cost: Costs = "cost",
+    **choices: Any,
 ) -> tuple[Instance, list[str]]:
-    """A graph file as an instance, and the reader's notices."""
-    graph = read_graph(path, costs, format, edges)
-    dag = read_graph(path, costs, format) if edges in ("moral", "ancestral") and path != "-" else None
+    """A graph file as an instance, and the reader's notices. `choices` are keywords of `read_graph`."""
+    graph = read_graph(path, costs, format, edges, **choices)
+    is_derived = edges in ("moral", "ancestral") and path != "-"
+    dag = read_graph(path, costs, format, **choices) if is_derived else None
     name = name or Path(path).name + ("" if edges == "all" else f" {edges}")
     return Instance.of(name, graph, cost, dag=dag), graph.graph["notices"]
 
@@ -88,11 +95,14 @@ def _from_files(entry: Mapping[str, Any], folder: Path) -> Iterator[Instance]:
             raise InputError(
                 f'"{key}" does not apply to a file.{did_you_mean(key, [*_FILE_KEYS, *_SETTINGS])}'
             )
-        if not all(isinstance(one, str) for one in (as_list(value) if key in ("file", "edges") else [value])):
-            raise InputError(f"{key} is {value!r}. Give text in quotes.")
+        values = as_list(value) if key in ("file", "edges") else [value]
+        types = (bool,) if key == "header" else (str, int) if key == "pick" else (str,)
+        if not values or not all(type(one) in types for one in values):
+            raise InputError(f"{key} is {value!r}. Give {_FILE_KEYS[key]}.")
+    choices = {key: entry[key] for key in _CHOICES if key in entry}
     costs = folder / entry["costs"] if "costs" in entry else None
     for file, edges in product(as_list(entry["file"]), as_list(entry.get("edges", "all"))):
-        yield read_instance(folder / file, costs, entry.get("format"), edges, entry.get("name"))[0]
+        yield read_instance(folder / file, costs, entry.get("format"), edges, entry.get("name"), **choices)[0]
 
 
 def _generated(entry: dict[str, Any]) -> Iterator[Instance]:

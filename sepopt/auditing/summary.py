@@ -87,7 +87,7 @@ def mean_interval(rows: Sequence[Row], column: str) -> tuple[float | None, float
 
 
 def summarise(rows: Sequence[Row]) -> list[dict[str, Any]]:
-    """One entry for each kind and method."""
+    """One entry for each kind and method. A settled run is `covered` if its theorem's conditions hold."""
     entries = []
     for (kind, method), runs in by_method(rows).items():
         answered = [row for row in runs if row["outcome"] == "ok"]
@@ -99,6 +99,7 @@ def summarise(rows: Sequence[Row]) -> list[dict[str, Any]]:
             known, column = settled(runs, matched=bool(prefix)), f"{prefix}ratio_low"
             entry[f"{prefix}mean"], entry[f"{prefix}margin"] = mean_interval(known, column)
             entry[f"{prefix}worst"] = max((row[column] for row in known), default=None)
+        covered = [row for row in settled(runs) if row["conditions_met"] and row["promised_ratio"]]
         shares = [row["unseparated"] / row["edges"] for row in answered if row["edges"]]
         entries.append(
             entry
@@ -106,7 +107,8 @@ def summarise(rows: Sequence[Row]) -> list[dict[str, Any]]:
                 "matched_settled": len(settled(runs, matched=True)),
                 "bound_low": min(promised, default=None),
                 "bound_high": max(promised, default=None),
-                "conditions_met": sum(bool(row["conditions_met"]) for row in answered),
+                "covered": len(covered),
+                "covered_worst": max((row["ratio_low"] for row in covered), default=None),
                 "above_leading_term": promises[ABOVE],
                 "broken": promises[BROKEN] + promises[CONTRADICTION],
                 "edges_left": fmean(shares) if shares else None,
@@ -154,11 +156,10 @@ def recovery_table(rows: Sequence[Row]) -> Table:
             [row[name] / row["edges"] for row in runs] for name in ("separated", "recovered")
         )
         gaps = [a - b for a, b in zip(separated, recovered, strict=True)]
-        shares = fmean(separated), fmean(recovered), max(gaps)
+        shares = fmean(separated), fmean(recovered), max(0, *gaps), max(0, -min(gaps))
         lines.append([kind, method, str(len(runs)), *(f"{share:.1%}" for share in shares)])
-    return Table(
-        ["kind", "method", "partial designs", "separated", "recovered", "largest shortfall"], lines, 2
-    )
+    header = ["kind", "method", "partial designs", "separated", "recovered", "most lost", "most gained"]
+    return Table(header, lines, 2)
 
 
 def tally(rows: Sequence[Row]) -> list[str]:
@@ -174,6 +175,9 @@ def tally(rows: Sequence[Row]) -> list[str]:
         sentences.append(f"The matched optimum is 0 for {counted(matched['zero'], 'run')}.")
     if vacuous := sum(0 < row["edges"] <= (row["allowance"] or 0) for row in rows):
         sentences.append(f"In {counted(vacuous, 'run')}, ε excuses every edge.")
+    uncovered = [row for row in settled(rows) if row["promise"] == "conditions not met"]
+    if beyond := sum(row["ratio_low"] > row["promised_ratio"] for row in uncovered):
+        sentences.append(f"Above the bound where the theorem's conditions fail: {counted(beyond, 'run')}.")
     if above := sum(row["promise"] == ABOVE for row in rows):
         sentences.append(f"Above the leading term of the theorem, though within it: {counted(above, 'run')}.")
     return sentences

@@ -115,7 +115,7 @@ class Task:
             result = sepopt.max_weight_independent_set(graph, **keywords)
             groups = None if result.weight is None else [result.members]
         else:
-            result = sepopt.solve(graph, **{"m": self.m, "strong": self.kind == STRONG} | keywords)
+            result = sepopt.solve(graph, keywords.pop("m", self.m), self.kind == STRONG, **keywords)
             groups = result.design and result.design.interventions
             if self.kind == SETS and groups is not None:
                 held = {node for members in groups for node in members}

@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from sepopt.cli.inputs import add_graph_arguments
 from sepopt.cli.output import Exit, print_json, warn
 from sepopt.errors import InputError
 
@@ -17,7 +18,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.epilog = (
         "-m, --kind, --method, --epsilon, --seed and --plots may be repeated. Flags override a suite."
     )
-    add("sources", nargs="+", metavar="SUITE.toml|GRAPH", help="suites, or graph files")
+    parser.usage = "sepopt audit SUITE.toml|GRAPH... -o DIR [options]"
+    add_graph_arguments(parser)
+    add("more", nargs="*", metavar="...", help="more graphs; a suite can stand in the place of any graph")
     add("-o", "--output", required=True, metavar="DIR", help="the audit folder; run again to resume")
     add("-m", action="append", help="a number, tight, tight+K, 2logn or 1/epsilon (default: tight+1, 2logn)")
     add("--strong", action="store_true", help="the same as --kind strong")
@@ -25,9 +28,6 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--method", action="append", metavar="NAME|MODULE:FUNCTION", help="default: all that apply")
     add("--epsilon", action="append", metavar="E", help="a number, or P%% of the edges (default: 10%%)")
     add("--seed", action="append", type=int, metavar="N", help="the seed of the methods (default: 0)")
-    add("--costs", metavar="FILE", help="a table of node,cost for the graph files")
-    add("--format", metavar="NAME", help="the format of the graph files (default: detected)")
-    add("--edges", choices=["all", "unoriented", "essential", "moral", "ancestral"], help="as for solve")
     add("--time-limit", type=float, metavar="S", help="for each run and each optimum (default: 30)")
     add("--optimum-time-limit", type=float, metavar="S", help="for each optimum, if that should differ")
     add("--solver", metavar="NAME", help="the solver that proves the optima (default: auto)")
@@ -91,14 +91,21 @@ def run(args: Namespace) -> int:
 def _read_sources(args: Namespace) -> list[object]:
     from sepopt.auditing.suite import is_suite, read_instance
 
-    if all(map(is_suite, args.sources)) and (args.costs or args.format or args.edges):
-        raise InputError("--costs, --format and --edges apply to graph files. Set them in the suite instead.")
+    paths = [args.graph, *args.more]
+    names = "costs", "format", "edges", "header", "decimal", "encoding", "pick"
+    given = {name: value for name in names if (value := getattr(args, name)) is not None}
+    if args.edges == "all":
+        del given["edges"]
+    if given and all(map(is_suite, paths)):
+        raise InputError(f"--{next(iter(given))} applies to graph files. Set it in the suite instead.")
+    if args.header:
+        given["header"] = args.header == "yes"
     sources: list[object] = []
-    for path in args.sources:
+    for path in paths:
         if is_suite(path):
             sources.append(path)
             continue
-        instance, notices = read_instance(path, args.costs, args.format, args.edges or "all")
+        instance, notices = read_instance(path, **given)
         sources.append(instance)
         for notice in notices:
             warn(notice)

@@ -96,8 +96,8 @@ def tamper(monkeypatch, method, change):
     """Pass the results of one method through `change`."""
     solve = sepopt.solve
 
-    def tampered(graph, **keywords):
-        result = solve(graph, **keywords)
+    def tampered(*arguments, **keywords):
+        result = solve(*arguments, **keywords)
         return change(result) if keywords.get("method", "exact") == method else result
 
     monkeypatch.setattr(sepopt, "solve", tampered)
@@ -164,6 +164,15 @@ def test_promises_are_judged(monkeypatch, promise, verdict):
     tamper(monkeypatch, "greedy", lambda result: replace(result, promise=replace(result.promise, **fields)))
     result = audit(net(), "greedy", 2)
     assert (result.rows[0]["promise"], result.passed) == (verdict, verdict != "broken")
+
+
+def test_a_ratio_above_the_bound_is_told_apart_from_one_that_the_theorem_covers():
+    graphs = {"clique": nx.complete_graph(4), "path": nx.path_graph(12)}
+    result = audit(graphs, "ssmatrix", 8, strong=True)
+    (entry,) = result.summary
+    assert entry["worst"] > entry["bound_high"] == 2 and result.passed
+    assert (entry["covered"], entry["covered_worst"]) == (1, 1)
+    assert "conditions fail: 1 run." in str(result)
 
 
 def test_recovered_relations_equal_a_direct_recovery():

@@ -141,10 +141,15 @@ def test_a_damaged_record_is_done_again(tmp_path):
 
 def test_a_folder_of_format_1_opens():
     stored = read_audit(FROZEN)
-    assert stored.passed and stored.planned == 6
-    assert [
-        (row["kind"], row["method"], row["outcome"], row["cost"], row["optimum_low"]) for row in stored
-    ] == []
+    assert stored.passed and stored.planned == 5
+    columns = "kind", "method", "outcome", "cost", "unseparated", "optimum_low", "matched_low", "recovered"
+    assert [tuple(row[name] for name in columns) for row in stored] == [
+        ("separating", "greedy", "ok", 12, 0, 10, 10, 6),
+        ("separating", "near-mis", "ok", 6, 2, 10, 6, 5),
+        ("strong", "greedy", "no design", None, None, None, None, None),
+        ("strong", "near-mis", "ok", 21, 2, None, 17, 5),
+        ("independent-set", "near-mis", "ok", 18, 3, 12, 18, None),
+    ]
 
 
 def test_a_folder_of_format_1_resumes_with_its_optima(tmp_path):

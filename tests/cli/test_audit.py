@@ -2,7 +2,7 @@
 
 import pytest
 
-from sepopt import generate, read_graph
+from sepopt import generate, read_audit, read_graph
 
 CHEAT = """
 def wasteful(graph, m, strong):
@@ -59,3 +59,14 @@ def test_generate_writes_every_node_and_cost(cli, tmp_path, suffix):
     assert run.status == 0
     assert {int(v): cost for v, cost in written.nodes(data="cost")} == dict(expected.nodes(data="cost"))
     assert {frozenset(map(int, edge)) for edge in written.edges} == set(map(frozenset, expected.edges))
+
+
+def test_reading_options_reach_graph_files_and_suites(cli, tmp_path):
+    (tmp_path / "g.csv").write_text("from,to\nto,b\n")
+    (tmp_path / "s.toml").write_text('[[graphs]]\nfile = "g.csv"\nheader = false\n')
+    words = "-o", tmp_path / "out", "-m", 2, "--method", "greedy", "--no-report"
+    for source, edges in ((["g.csv"], 1), (["g.csv", "--header", "no"], 2), (["s.toml"], 2)):
+        assert cli("audit", tmp_path / source[0], *source[1:], *words).status == 0
+        assert [row["edges"] for row in read_audit(tmp_path / "out")] == [edges]
+    refused = cli("audit", tmp_path / "s.toml", "--header", "no", *words)
+    assert refused.status == 2 and "Set it in the suite" in refused.err
