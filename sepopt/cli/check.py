@@ -1,0 +1,61 @@
+"""`sepopt check`: verify a design, with no solver."""
+
+from argparse import ArgumentParser, Namespace
+
+from sepopt.cli.inputs import add_graph_arguments, load_graph
+from sepopt.cli.options import add_limit_arguments, limit_keywords
+from sepopt.cli.output import Exit, print_json, warn
+from sepopt.errors import InputError, counted, listing
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_graph_arguments(parser)
+    parser.add_argument(
+        "design", metavar="DESIGN", help="a plan: .json, .csv or .xlsx, or - for standard input"
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_limit_arguments(parser)
+
+
+def run(args: Namespace) -> int:
+    from sepopt.io.plans import read_plan
+    from sepopt.io.source import printable
+    from sepopt.result import json_name
+    from sepopt.terms import adjacent_pairs
+    from sepopt.verify import check
+
+    if [args.graph, args.design, args.costs, args.importance].count("-") > 1:
+        raise InputError("Standard input can stand for one file only. Put the others in files.")
+    graph = load_graph(args)
+    plan = read_plan(args.design, graph)
+    if plan.kind == "strong" and not args.strong:
+        warn("The plan says that it is strongly separating, so it is checked as that.")
+    strong = args.strong or plan.kind == "strong"
+    verdict = check(graph, plan, strong, **limit_keywords(args, graph))
+    m, edges = len(plan.interventions), len(adjacent_pairs(graph))
+    if args.json:
+        print_json(
+            {
+                "valid": verdict.valid,
+                "kind": "strong" if strong else "separating",
+                "m": m,
+                "nodes": len(graph),
+                "edges": edges,
+                "cost": verdict.cost,
+                "missed": verdict.missed,
+                "unseparated": [[json_name(u), json_name(v)] for u, v in verdict.unseparated],
+                "violations": verdict.violations,
+            }
+        )
+    else:
+        design = (
+            f"{'strongly ' * strong}separating design: {counted(m, 'experiment')}, total cost {verdict.cost}."
+        )
+        lines = [f"{'A valid' if verdict.valid else 'NOT a valid'} {design}", *verdict.violations]
+        left = listing([f"{u} - {v}" for u, v in verdict.unseparated])
+        if left:
+            lines.append(f"Left unseparated, {len(verdict.unseparated)} of {counted(edges, 'edge')}: {left}.")
+        else:
+            lines.append(f"Every edge is separated ({edges}).")
+        print("\n".join(map(printable, lines)))
+    return Exit.ANSWER if verdict.valid else Exit.CHECK_FAILED

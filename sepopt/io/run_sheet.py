@@ -1,0 +1,110 @@
+"""The run sheet: a row for each node to set in each experiment."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Mapping
+
+from sepopt.amounts import Exact
+from sepopt.io.columns import first_column
+from sepopt.io.plan_names import NameFinder, csv_names
+from sepopt.io.plan_view import PlanView
+from sepopt.io.source import Source, quoted
+from sepopt.io.tables import Row, Table, cell, heading, read_table, width
+from sepopt.io.writing import amount_text
+from sepopt.result import PLAN_FORMAT
+from sepopt.terms import Graph, Node
+
+COLUMNS = ["experiment", "node", "cost", "experiment_cost", "done", "kind", "format"]
+_EXPERIMENT = ("experiment", "intervention", "run", "exp")
+_NODE = ("node", "nodes", "variable", "gene", "target", "members", "intervene on", "name")
+_MOST_EXPERIMENTS = 1_000_000
+_TICKS = {
+    "1": True,
+    "1.0": True,
+    "x": True,
+    "true": True,
+    "0": False,
+    "0.0": False,
+    "": False,
+    "false": False,
+}
+
+
+def sheet_rows(view: PlanView, names: Mapping[Node, str]) -> Iterator[list[str | Exact]]:
+    """An experiment that sets nothing has one row, without a node."""
+    for number, (members, total) in enumerate(zip(view.interventions, view.totals, strict=True), 1):
+        for name, cost in [(names[node], view.costs[node]) for node in members] or [("", 0)]:
+            yield [number, name, cost, total, "", view.result.kind, PLAN_FORMAT]
+
+
+def as_csv(view: PlanView) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(COLUMNS)
+    for row in sheet_rows(view, csv_names(view.graph)):
+        writer.writerow([value if isinstance(value, str) else amount_text(value) for value in row])
+    # Excel needs a byte-order mark to see UTF-8. Other programs trip over it, so plain text has none.
+    return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
+
+
+def check_version(source: Source, version: object) -> None:
+    number = re.fullmatch(r"(\d{1,9})(?:[.,]0+)?", str(version))
+    if not number or not 1 <= int(number[1]) <= PLAN_FORMAT:
+        raise source.error(
+            f"its format is {quoted(version)}, and this sepopt reads up to {PLAN_FORMAT}. Upgrade sepopt."
+        )
+
+
+def read_run_sheet(source: Source, graph: Graph) -> tuple[list[list[Node]], str | None]:
+    """The interventions and the kind. The rows may be in any order, and a 0/1 matrix is read too."""
+    table = read_table(source, lambda sheet: sheet.find(_columns) is not None)
+    finder = NameFinder(source, graph)
+    start = table.find(_columns)
+    if start is None:
+        return _from_matrix(table.without(table.title_rows()), finder), None
+    header, body = table.rows[start], table.without(start + 1)
+    number_column, node_column = _columns(header) or (0, 1)
+    stated = {
+        name: {cell(row, column).lower() for row in body.rows if row != header} - {""}
+        for column, name in enumerate(map(heading, header))
+    }
+    for version in stated.get("format", ()):
+        check_version(source, version)
+    interventions: list[list[Node]] = []
+    number = 0
+    for row, line in zip(body.rows, body.lines, strict=True):
+        label, name = cell(row, number_column), cell(row, node_column)
+        found = re.fullmatch(r"(?:[^\W\d]+\.? ?#?)?(\d{1,7})(?:[.,]0*)?", label)
+        if row == header or (not found and not name):  # A total, or a remark.
+            continue
+        # Below merged cells, the number stands only in an experiment's first row.
+        number = int(found[1]) if found else 0 if label else number
+        if not 1 <= number <= _MOST_EXPERIMENTS:
+            raise source.error(
+                f"{quoted(label)} is not the number of an experiment. Count them from 1.", line
+            )
+        interventions += [[] for _ in range(number - len(interventions))]
+        if name:
+            interventions[number - 1].append(finder.in_cell(name, line))
+    return interventions, " and ".join(sorted(stated.get("kind", ()))) or None
+
+
+def _columns(row: Row) -> tuple[int, int] | None:
+    """Where a header has the experiment and the node. "experiment 1" heads a column of a matrix."""
+    plain = ["" if re.search(r"\d|cost", text.lower()) else text for text in row]
+    number, node = first_column(plain, _EXPERIMENT), first_column(plain, _NODE)
+    return None if number is None or node is None or number == node else (number, node)
+
+
+def _from_matrix(table: Table, finder: NameFinder) -> list[list[Node]]:
+    header, body = table.rows[0], table.without(1)
+    columns = [c for c in range(1, width(header)) if heading(header[c]) != "cost"]
+    is_matrix = all(cell(row, c).lower() in _TICKS for row in body.rows for c in columns)
+    if not columns or not is_matrix or header[0] in finder.by_text:
+        raise table.source.error('this is not a plan. It needs the columns "experiment" and "node".')
+    nodes = [finder.in_cell(row[0], line) for row, line in zip(body.rows, body.lines, strict=True)]
+    return [
+        [node for node, row in zip(nodes, body.rows, strict=True) if _TICKS[cell(row, c).lower()]]
+        for c in columns
+    ]
