@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from sepopt.frontiers import frontier as frontier
     from sepopt.graphs.generators import generate as generate
     from sepopt.io import read_graph as read_graph
+    from sepopt.io.plans import read_plan as read_plan
+    from sepopt.io.plans import write_plan as write_plan
     from sepopt.mis import max_weight_independent_set as max_weight_independent_set
     from sepopt.recovery import Evidence as Evidence
     from sepopt.recovery import Experiment as Experiment
@@ -62,9 +64,11 @@ _HOMES = {
     "max_weight_independent_set": "mis",
     "read_audit": "auditing.results",
     "read_graph": "io",
+    "read_plan": "io.plans",
     "recover": "recovery",
     "simulate": "recovery",
     "solve": "solving",
+    "write_plan": "io.plans",
 }
 
 if not TYPE_CHECKING:
