@@ -89,12 +89,15 @@ def samples(args):
 
 def frontier(args):
     heading("graph", "kind", "over", "points", "proved", "exact searches", "seconds", "× separate solves")
-    sepopt.frontier(network(args.data, "alarm"), "miss", points=4)  # Loads the solvers.
+    for method in ("fast", "exact"):  # Loads the solvers.
+        sepopt.frontier(network(args.data, "alarm", ".moral"), "miss", points=4, method=method)
     for name, variant, strong, over in (
         ("alarm", ".moral", False, "m"),
         ("alarm", ".moral", True, "m"),
         ("win95pts", ".moral", False, "m"),
         ("insurance", ".closure", False, "m"),
+        ("insurance", ".closure", True, "m"),
+        ("hepar2", ".closure", False, "m"),
         ("sachs", "", True, "miss"),
         ("alarm", "", False, "miss"),
     ):
@@ -108,7 +111,7 @@ def frontier(args):
         ratio = found.seconds / (time.perf_counter() - started)
         proved = sum(point.status == "optimal" for point in found.points)
         counts = len(found.points), proved, found.searches
-        row(name + variant, found.kind, over, *counts, f"{found.seconds:.1f}", f"{ratio:.2f}")
+        row(name + variant, found.kind, over, *counts, f"{found.seconds:.2f}", f"{ratio:.2f}")
 
 
 def main():

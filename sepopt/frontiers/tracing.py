@@ -22,7 +22,7 @@ from sepopt.verify import verify
 
 POINTS = 101
 # A shorter search would end before it had begun.
-_SHORTEST_SEARCH_SECONDS = 0.5
+_SHORTEST_SECONDS = {"exact": 0.5, "fast": 0.1}
 
 
 def frontier(
@@ -54,7 +54,8 @@ def frontier(
     those of `solve`. The time limit and Ctrl-C cover the whole call, and every point is verified.
     `progress(settled, points)` is called before each search.
 
-    >>> [(point.m, point.cost) for point in frontier(["ab", "ac", "ad", "bc", "bd", "cd"]).points]
+    >>> import networkx as nx
+    >>> [(point.m, point.cost) for point in frontier(nx.complete_graph(4)).points]
     [(2, 4), (3, 3)]
     """
     from sepopt.io.objects import to_graph
@@ -79,6 +80,9 @@ def frontier(
     try:
         if over == "miss":
             tracer.run_over_allowance(m, points, method)
+        if method == "exact":
+            tracer.settle_easy_points()
+        tracer.cover_tight_end(choose_m=over == "m" and budget is None)
         tracer.sweep("fast")
         while method == "exact" and tracer.sweep("exact"):
             pass
@@ -129,12 +133,36 @@ class _Tracer:
         best = self.ledger.best(UNLIMITED)
         return list(self.axis.rooms(best.needs if best else None))
 
+    def settle_easy_points(self) -> None:
+        """Search from the roomiest point down until one resists. An easy proof is quicker than `fast`."""
+        reserved = 0.75 * self.clock.remaining() if self.clock.remaining() < math.inf else 0
+        while self.clock.stop == Stop.FINISHED and (unsettled := self._unsettled()):
+            room, seconds = unsettled[-1], min(_SHORTEST_SECONDS["exact"], self.clock.remaining() - reserved)
+            if seconds <= 0:
+                return
+            self._search(room, "exact", seconds)
+            if not self.ledger.is_settled(room):
+                return
+
+    def cover_tight_end(self, choose_m: bool) -> None:
+        """One design with little room serves every point, in case time runs out before a sweep gets there."""
+        bare = [room for room in self._unsettled() if self.ledger.best(room) is None]
+        seconds = self.clock.remaining() / 3
+        if not bare or not seconds or self.clock.stop != Stop.FINISHED:
+            return
+        if not choose_m:
+            self._search(bare[0], "fast", seconds)
+        elif (result := self._solve({"m": None}, "fast", seconds)).design is not None:
+            self._record(result.m, result)
+
+    def _unsettled(self) -> list[Room]:
+        return [room for room in self.rooms() if not self.ledger.is_settled(room)]
+
     def sweep(self, method: str) -> bool:
         """Search each open point, roomiest first, as its bound serves the rest. False if none was."""
         below: Room | None = None
         while self.clock.stop == Stop.FINISHED:
-            rooms = self.rooms()
-            unsettled = [room for room in rooms if not self.ledger.is_settled(room)]
+            unsettled = self._unsettled()
             waiting = [r for r in unsettled if (below is None or r < below) and self.granted[r] < math.inf]
             if not waiting:
                 break
@@ -145,17 +173,20 @@ class _Tracer:
             # Of the points without a design, only the roomiest is searched in this sweep.
             sharing = 1 + sum(self.ledger.best(other) is not None for other in waiting)
             share = self.clock.remaining() / (sharing if method == "exact" else 2 * sharing)
-            share = max(share, 2 * self.granted[room], _SHORTEST_SEARCH_SECONDS)
-            if self.progress:
-                real = [r for r in rooms if self.ledger.too_little < r]
-                self.progress(len(real) - len(unsettled), len(real))
-            result = self._solve(self.axis.keywords(room), method, share, self.ledger.best(room))
-            self._record(room, result)
-            if method == "exact":
-                self.granted[room] = math.inf if result.stop == Stop.FINISHED else share
+            share = max(share, 2 * self.granted[room], _SHORTEST_SECONDS[method])
+            self._search(room, method, share)
             if self.ledger.best(room) is None:
                 break
         return below is not None
+
+    def _search(self, room: Room, method: str, seconds: float) -> None:
+        if self.progress:
+            real = [other for other in self.rooms() if self.ledger.too_little < other]
+            self.progress(len(real) - len(self._unsettled()), len(real))
+        result = self._solve(self.axis.keywords(room), method, seconds, self.ledger.best(room))
+        self._record(room, result)
+        if method == "exact":
+            self.granted[room] = math.inf if result.stop == Stop.FINISHED else seconds
 
     def _solve(
         self, point: dict[str, Any], method: str, seconds: float, start: Entry | None = None

@@ -110,6 +110,8 @@ def spy(monkeypatch, change=lambda result, calls: result):
         return change(sepopt.solve(graph, **keywords), calls)
 
     monkeypatch.setattr(tracing, "solve", solve)
+    # The calls must not depend on the machine's speed.
+    monkeypatch.setitem(tracing._SHORTEST_SECONDS, "exact", 600)
     return calls
 
 
@@ -117,8 +119,24 @@ def test_points_share_designs_and_bounds(monkeypatch):
     calls = spy(monkeypatch)
     found = sepopt.frontier(nx.disjoint_union(nx.star_graph(9), nx.star_graph(9)), "miss", m=1)
     assert [p.cost for p in found.points] == [2] * 9 + [1] * 9 + [0]
-    assert found.status == "optimal" and found.searches < 9
-    assert all("start" in call for call in calls if call["method"] == "exact")
+    assert found.status == "optimal" and found.searches == len(calls) < 9
+
+
+def test_a_hard_search_starts_from_the_best_known_design(monkeypatch):
+    calls = spy(monkeypatch, lambda result, _: replace(result, status=sepopt.Status.FEASIBLE, lower_bound=0))
+    sepopt.frontier(nx.complete_graph(8))
+    started = {call["m"] for call in calls if call["method"] == "exact" and "start" in call}
+    assert started == {3, 4, 5, 6, 7}
+
+
+def test_the_tight_end_is_covered_before_a_hard_sweep(monkeypatch):
+    def hard(result, calls):
+        if len(calls) == 3:
+            raise KeyboardInterrupt
+        return replace(result, status=sepopt.Status.FEASIBLE, lower_bound=0)
+
+    spy(monkeypatch, hard)
+    assert [p.m for p in sepopt.frontier(nx.complete_graph(8)).points] == [3, 4, 5, 6, 7]
 
 
 def test_a_point_whose_search_proves_nothing_is_not_marked_proved(monkeypatch):
