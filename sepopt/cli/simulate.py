@@ -2,12 +2,14 @@
 
 import argparse
 
-from sepopt.cli.output import Exit, warn
+from sepopt.cli.inputs import add_graph_arguments, load_graph
+from sepopt.cli.output import Exit
 from sepopt.errors import counted, listing
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("dag", metavar="DAG", help="the true graph: a file whose edges all have a direction")
+    parser.epilog = "GRAPH is the truth: each edge needs a direction, and all are used whatever --edges says."
+    add_graph_arguments(parser)
     parser.add_argument("design", metavar="DESIGN", help="a plan, as `solve -o` writes it")
     parser.add_argument("-o", "--output", metavar="DIR", required=True, help="the folder for the CSV files")
     parser.add_argument("--samples", metavar="N", type=int, default=5000, help="rows in each (default 5000)")
@@ -15,17 +17,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--latents", metavar="N", type=int, default=0, help="hidden causes of two nodes each (default 0)"
     )
     parser.add_argument("--seed", metavar="N", type=int, default=0, help="default 0")
-    parser.add_argument("--format", metavar="NAME", help="the graph file's format (default: detected)")
 
 
 def run(args: argparse.Namespace) -> int:
-    from sepopt.io import read_graph
     from sepopt.io.plans import read_plan
     from sepopt.recovery import simulate
 
-    dag = read_graph(args.dag, format=args.format)
-    for notice in dag.graph["notices"]:
-        warn(notice)
+    args.edges = "all"
+    dag = load_graph(args)
     simulation = simulate(dag, read_plan(args.design, dag), args.samples, args.latents, args.seed)
     simulation.write(args.output)
     experiments = counted(len(simulation.data), "experiment")

@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 from sepopt.errors import InputError
 from sepopt.io.atomic import write_atomically
+from sepopt.io.plan_names import csv_names
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _ENDINGS = (".png", ".svg", ".pdf", ".csv", ".json")
+_NODE_COLUMNS = ("from", "to")
 
 
 class Report(Protocol):
@@ -41,7 +43,11 @@ def write_report(path: str | os.PathLike[str], report: Report) -> None:
         write_atomically(path, json.dumps(report.to_json(), allow_nan=False) + "\n")
     elif ending == ".csv":
         rows, text = report.table(), io.StringIO()
-        lines = [list(rows[0]), *(row.values() for row in rows)] if rows else []
+        names = csv_names(value for row in rows for key, value in row.items() if key in _NODE_COLUMNS)
+        cells = (
+            [names[value] if key in _NODE_COLUMNS else value for key, value in row.items()] for row in rows
+        )
+        lines = [list(rows[0]), *cells] if rows else []
         csv.writer(text, lineterminator="\n").writerows(lines)
         write_atomically(path, text.getvalue())
     else:

@@ -14,6 +14,7 @@ import numpy as np
 
 from sepopt.errors import InputError, counted, listing
 from sepopt.io.atomic import write_atomically
+from sepopt.io.plan_names import csv_names
 from sepopt.recovery.experiments import Column
 from sepopt.recovery.measurements import read_measurements
 from sepopt.result import json_name
@@ -67,7 +68,7 @@ def read_folder(
         notes.append(
             f"Left out {listing(extra, 5)}: the design has {counted(len(interventions), 'experiment')}."
         )
-    return {number: read_measurements(files[number][0], nodes) for number in wanted}
+    return {number: read_measurements(files[number][0], nodes, notes) for number in wanted}
 
 
 def write_folder(path: str | os.PathLike[str], simulation: "Simulation") -> None:
@@ -143,7 +144,7 @@ def _is_simulated(file: Path, recorded: dict[str, Any]) -> bool:
 
 def _as_csv(table: dict[Node, Column]) -> bytes:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerow(table)
+    csv.writer(text, lineterminator="\n").writerow(csv_names(table).values())
     if table:
         np.savetxt(text, np.column_stack(list(table.values())), "%.5f", ",")
     return text.getvalue().encode("utf-8", "backslashreplace")

@@ -67,8 +67,11 @@ def draw(recovery: "Recovery") -> Figure:
 
 def _layers(graph: Graph) -> tuple[list[list[Node]], dict[Pair, list[Node]], Graph]:
     """A line gets a stop in each layer that it crosses, so it passes between the labels."""
-    layers = [list(layer) for layer in nx.topological_generations(graph)]
-    depth = {node: i for i, layer in enumerate(layers) for node in layer}
+    depth = {node: i for i, layer in enumerate(nx.topological_generations(graph)) for node in layer}
+    for node in reversed(depth):
+        if graph.out_degree(node) > graph.in_degree(node):  # Sinking it shortens its lines in sum.
+            depth[node] = min(depth[child] for child in graph.succ[node]) - 1
+    layers = [[node for node in depth if depth[node] == i] for i in sorted(set(depth.values()))]
     routes, steps = {}, nx.DiGraph()
     steps.add_nodes_from(graph)
     for u, v in graph.edges:

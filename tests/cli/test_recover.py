@@ -91,3 +91,14 @@ def test_a_simulation_replaces_an_earlier_one_and_never_measured_data(cli, lab):
     run = cli("simulate", "dag.csv", "plan.json", "-o", "data")
     assert run.status == 2 and "did not come from a simulation" in run.err
     assert measured.read_text() == "a,b,c\n1,2,3\n"
+
+
+def test_awkward_names_stay_text_and_come_back(cli, lab):
+    names = ["=1+1", "$x^$, µ", "# 7"]
+    (lab / "dag.csv").write_text('from,to\n"{0}","{1}"\n"{1}","{2}"\n'.format(*names), "utf-8")
+    write_plan(lab, [[names[1]]])
+    cli("simulate", "dag.csv", "plan.json", "-o", "data")
+    assert recover(cli, "--json", "-o", "out.csv", "-o", "out.png").json["arcs"] == [names[:2], names[1:]]
+    for file in ("out.csv", "data/experiment-1.csv"):
+        cells = {cell for row in csv.reader((lab / file).read_text("utf-8").splitlines()) for cell in row}
+        assert "'=1+1" in cells and "=1+1" not in cells
