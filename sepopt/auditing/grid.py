@@ -22,7 +22,7 @@ from sepopt.vectors import fewest_interventions
 
 MOST_RUNS = 1_000_000
 OPTIONS = ("delta", "trials", "mode", "polish")
-_M_RULE = re.compile(r"tight(?:\+(\d{1,4}))?|2logn|1/epsilon")
+_M_RULE = re.compile(r"\d{1,100}|tight(?:\+(\d{1,4}))?|2logn|1/epsilon")
 
 
 @dataclass(frozen=True)
@@ -140,11 +140,13 @@ def _read_kind(kind: object) -> str:
 
 
 def _read_m(value: object) -> int | str:
+    from sepopt.solving import read_m
+
     if not isinstance(value, str):
-        return whole_number(value, "m")
-    if not value.isdecimal() and not _M_RULE.fullmatch(value):
+        return read_m(value)
+    if not _M_RULE.fullmatch(value):
         raise InputError(f'm is "{value}". Give a whole number, or tight, tight+K, 2logn or 1/epsilon.')
-    return int(value) if value.isdecimal() else value
+    return read_m(int(value)) if value.isdecimal() else value
 
 
 def _read_epsilon(value: Any) -> Fraction | str:

@@ -26,6 +26,7 @@ from sepopt.auditing.tasks import Run, optimum_key
 from sepopt.errors import InputError, VerificationError, listing
 from sepopt.io.atomic import write_atomically
 from sepopt.result import Stop
+from sepopt.solving import read_m
 from sepopt.terms import Graph, read_epsilon
 
 HUNT_FORMAT = 1
@@ -158,7 +159,7 @@ def _grid(
     if epsilon is not None and not chosen.needs_epsilon:
         raise InputError(f'"{chosen.name}" takes no epsilon. Leave it out.')
     share = read_epsilon(f"{1.05 / nodes**2:.2g}" if epsilon is None else epsilon)
-    size = 0 if m is None else whole_number(m, "m")
+    size = 0 if m is None else read_m(m)
     return Grid(**settings, m=(size,), epsilon=(share,), matched=False, time_limit=_STEP_SECONDS)
 
 

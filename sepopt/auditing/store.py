@@ -4,6 +4,7 @@ audit.json lists the runs of the latest command. store.jsonl gains a line for ea
 and loses none; where a key occurs twice, the later line holds.
 """
 
+import contextlib
 import json
 import os
 from fractions import Fraction
@@ -39,6 +40,8 @@ class Store:
                     )
         make_folder(folder)
         write_atomically(folder / MANIFEST, json.dumps({"format": AUDIT_FORMAT} | manifest) + "\n")
+        with contextlib.suppress(OSError):  # It tells of an earlier command.
+            (folder / "report.html").unlink()
         self.records = read_records(folder)
 
     def add(self, record: Record) -> None:

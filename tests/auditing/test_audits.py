@@ -112,6 +112,7 @@ def test_an_unproved_optimum_gives_an_interval_and_no_mean(monkeypatch, tmp_path
     assert "1.200 to 1.500" in (tmp_path / "report.html").read_text("utf-8")
     monkeypatch.undo()
     assert audit(net(), "greedy", 2, output=tmp_path, time_limit=5, report=False).performed == 0
+    assert not (tmp_path / "report.html").exists()
     longer = audit(net(), "greedy", 2, output=tmp_path, time_limit=9, report=False)
     assert (longer.performed, longer.rows[0]["optimum"]) == (1, "proved")
 
@@ -211,6 +212,7 @@ def test_the_ways_to_pass_graphs(graphs, edges):
         ({"methods": [lambda a, b: []]}, "must take"),
         ({"methods": ["ssmatrix"], "strong": False}, "only the kind strong"),
         ({"m": [-1]}, "m is -1"),
+        ({"m": ["99999999"]}, "at most"),
         ({"m": []}, "m is empty"),
         ({"epsilon": [2]}, "between 0 and 1"),
         ({"jobs": 0}, "jobs is 0"),
