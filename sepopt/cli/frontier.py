@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from sepopt.cli.inputs import add_graph_arguments, load_graph
 from sepopt.cli.options import add_limit_arguments, add_run_arguments, limit_keywords, run_keywords
 from sepopt.cli.output import exit_status, print_json, warn
+from sepopt.cli.report_files import add_report_arguments, check_report_paths
 from sepopt.errors import counted
 
 if TYPE_CHECKING:
@@ -32,23 +33,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--method", choices=["exact", "fast"], default="exact", help="default exact")
     add_limit_arguments(parser)
     add_run_arguments(parser)
-    parser.add_argument(
-        "-o",
-        "--output",
-        metavar="FILE",
-        action="append",
-        default=[],
-        help="write the plot (.png, .svg, .pdf), the table (.csv) or every design (.json); repeatable",
-    )
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_report_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from sepopt.frontiers import frontier
-    from sepopt.io.reports import check_report_path
 
-    for path in args.output:
-        check_report_path(path)
+    check_report_paths(args)
     graph = load_graph(args)
     watched = sys.stderr.isatty()
     try:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from sepopt.cli.inputs import add_graph_arguments, load_graph
 from sepopt.cli.output import Exit, print_json, warn
+from sepopt.cli.report_files import add_report_arguments, check_report_paths
 from sepopt.errors import counted
 
 if TYPE_CHECKING:
@@ -45,24 +46,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=0.15,
         help="the weakest effect of an edge, on the scale of a correlation (default 0.15)",
     )
-    parser.add_argument(
-        "-o",
-        "--output",
-        metavar="FILE",
-        action="append",
-        default=[],
-        help="write a picture (.png, .svg, .pdf), a table (.csv) or everything (.json); repeatable",
-    )
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_report_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from sepopt.io.plans import read_plan
-    from sepopt.io.reports import check_report_path
     from sepopt.recovery import recover
 
-    for path in args.output:
-        check_report_path(path)
+    check_report_paths(args)
     graph = load_graph(args)
     plan = read_plan(args.design, graph)
     strong = args.strong or plan.kind == "strong"

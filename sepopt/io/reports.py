@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -47,7 +48,7 @@ def write_report(path: str | os.PathLike[str], report: Report) -> None:
         cells = (
             [names[value] if key in _NODE_COLUMNS else value for key, value in row.items()] for row in rows
         )
-        lines = [list(rows[0]), *cells] if rows else []
+        lines: list[Iterable[object]] = [list(rows[0]), *cells] if rows else []
         csv.writer(text, lineterminator="\n").writerows(lines)
         write_atomically(path, text.getvalue())
     else:

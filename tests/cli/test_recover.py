@@ -102,3 +102,13 @@ def test_awkward_names_stay_text_and_come_back(cli, lab):
     for file in ("out.csv", "data/experiment-1.csv"):
         cells = {cell for row in csv.reader((lab / file).read_text("utf-8").splitlines()) for cell in row}
         assert "'=1+1" in cells and "=1+1" not in cells
+
+
+def test_a_folder_of_format_1_is_still_understood(cli, lab):
+    (lab / "data" / "experiment-1.csv").write_bytes(b"a,b\n1,2\n")
+    (lab / "data" / "simulation.json").write_text(
+        '{"format": 1, "seed": 0, "experiments": {"experiment-1.csv": {"members": ["a"], "sha256": '
+        '"492d5ea496056f1a6a6592241032fab764c321596317930b4fa0e1e8bc3b7470"}}, '
+        '"weights": [["a", "b", 0.7]], "latents": [], "noise": [["a", 1.0], ["b", 0.7]]}'
+    )
+    assert "simulated with a set" in recover(cli).err
