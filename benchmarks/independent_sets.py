@@ -6,6 +6,7 @@ that reads a file. A peer that is not installed is left out.
 
 import argparse
 import csv
+import random
 import re
 import shutil
 import subprocess
@@ -20,7 +21,7 @@ import networkx as nx
 from stopwatch import print_header, print_row, timed
 
 import sepopt
-from sepopt.graphs.generators import generate, with_costs
+from sepopt.graphs.generators import with_costs
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 LIMIT = 60
@@ -67,7 +68,7 @@ def by_edge_model(graph):
     highs.changeColsCost(n, columns, -weights)
     highs.changeColsIntegrality(n, columns, np.ones(n, np.uint8))
     starts = np.arange(0, len(ends), 2, dtype=np.int32)
-    highs.addRows(rows, np.zeros(rows), np.ones(rows), len(ends), starts, ends, np.ones(len(ends)))
+    highs.addRows(rows, np.full(rows, -np.inf), np.ones(rows), len(ends), starts, ends, np.ones(len(ends)))
     highs.run()
     return round(-highs.getObjectiveValue())
 
@@ -158,11 +159,16 @@ def ablation_cases():
     hubs = weighted(nx.bipartite.random_graph(20, 3000, 0.5, seed=0))
     nx.set_node_attributes(hubs, dict.fromkeys(range(20), 10**6), "cost")
     copies = nx.lexicographic_product(nx.gnp_random_graph(90, 0.1, seed=0), nx.empty_graph(4))
-    yield "chordal", "chordal, 2,000 nodes, b = 200", weighted(generate("lindgren", 2000, window=200))
+    rng = random.Random(0)
+    lengths = {(start := rng.randrange(10**5), start + length): length for length in range(1, 5000, 2)}
+    intervals = nx.interval_graph(list(lengths))
+    nx.set_node_attributes(intervals, lengths, "cost")
+    geometric = weighted(nx.random_geometric_graph(3000, 0.03, seed=0))
+    yield "chordal", "2,500 intervals, weighing their lengths", intervals
     yield "neighbourhood", "20 heavy hubs, 3,000 others", hubs
-    yield "simplicial", "2,000 nodes, 4,000 edges", weighted(nx.gnm_random_graph(2000, 4000, seed=0))
+    yield "simplicial", "geometric, 3,000 nodes", geometric
     yield "fold", "cubic, 130 nodes, unit weights", nx.random_regular_graph(3, 130, seed=0)
-    yield "domination", "geometric, 3,000 nodes", weighted(nx.random_geometric_graph(3000, 0.03, seed=0))
+    yield "domination", "geometric, 3,000 nodes", geometric
     yield "twins", "G(90, 0.1), each node 4 times", weighted(copies)
     yield "program", "40 × 40 grid", weighted(nx.grid_2d_graph(40, 40))
     yield "annealing", "G(1000, 0.1)", weighted(nx.gnp_random_graph(1000, 0.1, seed=0))

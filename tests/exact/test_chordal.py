@@ -5,6 +5,7 @@ from itertools import product
 import networkx as nx
 import pytest
 
+from sepopt import solve
 from sepopt.clock import Clock, Stopped
 from sepopt.exact.chordal import TECHNIQUES, solve_chordal
 from sepopt.exact.chordal_tables import LevelTables, state_counts
@@ -152,3 +153,13 @@ def test_state_counts_match_enumeration_and_the_tables():
     later = [list(range(5, v, -1)) for v in range(6)]
     levels = LevelTables(capacities, Clock()).cheapest(range(6), later, {v: v + 1 for v in range(6)})
     assert [levels[v] for v in range(6)] == [2, 2, 1, 1, 1, 0]
+
+
+@pytest.mark.parametrize("limits", [{}, {"miss": 1}, {"forbid": [0]}, {"max_size": 2}, {"strong": True}])
+def test_solve_agrees_with_brute_force_with_the_route_on_and_off(limits):
+    for seed in range(6):
+        graph = nx.complete_to_chordal_graph(random_graph(6, 0.5, seed))[0]
+        expected = brute_force(graph, 3, **limits)
+        for disable in ((), ["chordal"]):
+            result = solve(graph, 3, disable=disable, **limits)
+            assert (result.status, result.cost) == ("infeasible" if expected is None else "optimal", expected)
