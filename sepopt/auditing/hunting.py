@@ -38,6 +38,7 @@ _SHRINK_SHARE = 0.15
 _STEPS_PER_NODE = 120
 # A step that lowers the ratio by this share is taken with probability 1/e, at the start and end of a round.
 _HOT, _COLD = 0.02, 0.001
+_ROW_BONUS = 0.03
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,16 @@ class _Find:
     @property
     def rank(self) -> tuple[bool, Fraction]:
         return self.row["promise"] == BROKEN, self.ratio
+
+    @property
+    def appeal(self) -> float:
+        """What the annealing climbs: the ratio, and a little for each different row of the design.
+
+        Most methods are optimal until the m + 1 lightest vectors run out, so the ratio alone is flat there.
+        """
+        held = self.designs[0] or []
+        rows = {tuple(v in members for members in held) for v in range(len(self.candidate.costs))}
+        return float(self.ratio) * (1 + _ROW_BONUS) ** min(len(rows), (self.run.m or 0) + 2)
 
 
 def hunt(
@@ -189,7 +200,7 @@ class _Search:
                     current = self.judge(random_candidate(nodes, max_cost, rng))
                 elif found := self.judge(changed(current.candidate, max_cost, rng)):
                     temperature = _HOT * (_COLD / _HOT) ** (step / length)
-                    if found.ratio >= current.ratio * (1 + temperature * math.log(1 - rng.random())):
+                    if found.appeal >= current.appeal * (1 + temperature * math.log(1 - rng.random())):
                         current = found
                 yield
             fresh = not fresh
