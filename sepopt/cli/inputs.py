@@ -26,8 +26,8 @@ def add_graph_arguments(parser: ArgumentParser) -> None:
     group.add_argument(
         "--format",
         metavar="NAME",
-        help="edges, matrix, causal-learn, pcalg, dream, tetrad, dagitty, bif, bnlearn, dot, gml, graphml, sif, "
-        "adjlist, json or dimacs (default: detected)",
+        help="edges, matrix, causal-learn, pcalg, dream, tetrad, dagitty, bif, bnlearn, dot, gml, graphml, "
+        "sif, adjlist, json or dimacs (default: detected)",
     )
     group.add_argument("--header", choices=["yes", "no"], help="whether the graph's first row is a header")
     group.add_argument(

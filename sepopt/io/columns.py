@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 from sepopt.io.tables import Row, heading
 
+TOTALS = ("total", "totals", "sum", "grand total")
+
 _FROM = {"from", "source", "src", "cause", "parent", "regulator", "tail", "tf", "origin", "start", "upstream"}
 _FROM |= {"von", "quelle", "transcription factor", "predictor", "sender"}
 _TO = {"to", "target", "tgt", "dst", "dest", "destination", "effect", "child", "head", "end", "downstream"}

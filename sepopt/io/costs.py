@@ -6,10 +6,10 @@ from collections.abc import Collection
 from sepopt.amounts import Exact
 from sepopt.errors import counted, did_you_mean, listing
 from sepopt.io import limits
-from sepopt.io.columns import find_ends, first_column
+from sepopt.io.columns import TOTALS, find_ends, first_column
 from sepopt.io.decimals import as_attribute, is_amount, read_amounts
 from sepopt.io.source import Source, quoted
-from sepopt.io.tables import Row, Table, cell, counts_rows, filled, heading, read_table, width
+from sepopt.io.tables import Row, Table, cell, counts_rows, filled, heading, read_table, sheet_tables, width
 from sepopt.terms import Graph, Node, Pair
 
 # In order of preference.
@@ -22,24 +22,40 @@ def has_cost_header(table: Table) -> bool:
     return table.find(lambda row: _is_cost_header(row) and not find_ends(row)) is not None
 
 
-def read_costs(source: Source, nodes: Collection[Node], exempt: Collection[Node]) -> dict[Node, object]:
-    """A cost for each of `nodes` but the `exempt`, and for any other node that the file names."""
-    by_text = {str(node): node for node in nodes}
+def cost_table(source: Source) -> Table:
     if not source.is_workbook and source.text.lstrip().startswith("{"):
-        table = _json_table(source)
-    else:
-        table = read_table(source, has_cost_header, lambda sheet: sheet.find(find_ends) is None)
+        return _json_table(source)
+    return read_table(source, has_cost_header, lambda sheet: sheet.find(find_ends) is None)
+
+
+def own_cost_sheet(source: Source, nodes: Collection[Node]) -> Table | None:
+    """The one sheet of a graph's workbook that has a column "cost" and names its nodes."""
+    sheets = [
+        sheet
+        for sheet in (sheet_tables(source) if source.is_workbook and len(source.sheets) > 1 else ())
+        if has_cost_header(sheet)
+        and sheet.find(lambda row: first_column(row, ["cost", "costs"]) is not None) is not None
+        and any(text in nodes for row in sheet.rows for text in row)
+    ]
+    if len(sheets) > 1:
+        raise source.error("several of its sheets hold costs. Save the right one, and pass it with --costs.")
+    return sheets[0] if sheets else None
+
+
+def read_costs(table: Table, nodes: Collection[Node], exempt: Collection[Node]) -> dict[Node, object]:
+    """A cost for each of `nodes` but the `exempt`, and for any other node that the table names."""
+    source, by_text = table.source, {str(node): node for node in nodes}
     table, name_column, cost_column = _cost_columns(table, by_text)
     names = [cell(row, name_column) for row in table.rows]
     if "" in names:
         raise source.error("a cost has no node. Name it, or remove the row.", table.lines[names.index("")])
-    what = [f"the cost of {quoted(name)}" for name in names]
-    amounts = read_amounts(table, [cell(row, cost_column) for row in table.rows], what)
-    if names and names[-1] not in by_text and heading(names[-1]) in ("total", "sum", "grand total"):
-        source.note(f"the row {quoted(names.pop())} was skipped.", table.lines[-1])
+    if names and names[-1] not in by_text and heading(names[-1]) in TOTALS:
+        source.note(f"the row {quoted(names.pop())} was skipped.", table.lines.pop())
+        table.rows.pop()
+    amounts = read_amounts(table, cost_column, lambda row: f"the cost of {quoted(row[name_column])}")
     costs: dict[Node, object] = {}
     strays: dict[str, int] = {}
-    for name, amount, line in zip(names, map(as_attribute, amounts), table.lines, strict=False):
+    for name, amount, line in zip(names, map(as_attribute, amounts), table.lines, strict=True):
         if costs.setdefault(by_text.get(name, name), amount) != amount:
             raise source.error(f"{quoted(name)} has a second, different cost. Keep one.", line)
         if name not in by_text:
@@ -74,13 +90,14 @@ def read_importances(source: Source, graph: Graph, is_whole: bool) -> dict[Pair,
     top = table.rows[0]
     column = None
     if start is not None or not (any(map(is_amount, top[2:])) or set(top) & by_text.keys()):
-        column, table = first_column(top, _IMPORTANCE), table.without(1)
+        table = table.keeping(lambda row: row != top)
+        top = _aligned(top, table)
+        column = first_column(top, _IMPORTANCE)
     skip = _leading_columns(table, 3)
     u, v = find_ends(top) or (skip, skip + 1)
     column = max(u, v) + 1 if column is None else column
     _check_widths(table, width(top), column)
-    what = ["the importance"] * len(table.rows)
-    amounts = read_amounts(table, [cell(row, column) for row in table.rows], what)
+    amounts = read_amounts(table, column, lambda _: "the importance", may_guess=False)
     found: dict[Pair, Exact] = {}
     for row, amount, line in zip(table.rows, amounts, table.lines, strict=True):
         for name in (cell(row, u), cell(row, v)):
@@ -116,10 +133,8 @@ def _cost_columns(table: Table, known: Collection[str]) -> tuple[Table, int, int
     if start is None and is_data:
         top = [""] * width(top)
     else:
-        table = table.without(1)
-        table.rows, table.lines = _without_row(table, top)
-        if table.rows and all(width(row) == len(top) + 1 for row in table.rows) and table.delimiter != ",":
-            top = ["", *top]  # R gives row names no heading.
+        table = table.keeping(lambda row: row != top)
+        top = _aligned(top, table)
     columns = range(max(2, width(top), width(table.rows[0]) if table.rows and not any(top) else 0))
     named_cost = first_column(top, _COST)
     sample = table.rows[:1000]
@@ -158,14 +173,15 @@ def _cost_column(table: Table, top: Row, names: int, named: int | None) -> int:
     numeric = [column for column in numeric if column > names] or numeric
     if len(numeric) > 1:
         raise table.source.error(
-            'several columns hold numbers. Head the costs "cost", and put quotes around any number with a comma.'
+            'several columns hold numbers. Head the costs "cost", and quote any number with a comma.'
         )
     return numeric[0] if numeric else names + 1
 
 
-def _without_row(table: Table, header: Row) -> tuple[list[Row], list[int]]:
-    kept = [i for i, row in enumerate(table.rows) if row != header]
-    return [table.rows[i] for i in kept], [table.lines[i] for i in kept]
+def _aligned(header: Row, body: Table) -> Row:
+    """With numbered nodes, "1,2,5" is more likely a node and an unquoted 2,5 than a numbered row."""
+    may_be_split = body.delimiter == "," and all(text.isdigit() for row in body.rows for text in row)
+    return ["", *header] if body.has_row_names(header) and not may_be_split else header
 
 
 def _leading_columns(table: Table, needed: int) -> int:
@@ -179,7 +195,7 @@ def _check_widths(table: Table, expected: int, amounts: int) -> None:
     for row, line in zip(table.rows, table.lines, strict=True):
         if width(row) > max(expected, amounts + 1) and cell(row, amounts + 1)[:1].isdigit():
             raise table.source.error(
-                "this row has more cells than the first. Put quotes around a number or name with a separator in it.",
+                "this row has more cells than the first. Put quotes around a number with a comma in it.",
                 line,
             )
 

@@ -3,13 +3,13 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable
 from fractions import Fraction
 
 from sepopt.amounts import Exact, exact, is_infinite
 from sepopt.errors import InputError
 from sepopt.io.source import quoted
-from sepopt.io.tables import Table
+from sepopt.io.tables import Row, Table, cell
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
@@ -29,19 +29,28 @@ def is_amount(text: str) -> bool:
     return is_infinite(text) or text == "∞" or _parts(text) is not None
 
 
-def read_amounts(table: Table, cells: Sequence[str], what: Sequence[str]) -> list[Exact | float]:
-    """The exact value of each cell, one for each row of the table. Only infinity is a float."""
+def read_amounts(
+    table: Table, column: int, what: Callable[[Row], str], may_guess: bool = True
+) -> list[Exact | float]:
+    """The exact value of a column in each row. Only infinity is a float.
+
+    If it `may_guess`, the custom that goes with a delimiter or currency settles "1,234", with a notice.
+    """
+    cells = [cell(row, column) for row in table.rows]
     parts = [None if text.isdecimal() else _parts(text) for text in cells]
     if len(currencies := sorted({part[1] for part in parts if part and part[1]})) > 1:
         raise table.source.error(f"it mixes {currencies[0]} and {currencies[1]}. Use one currency.")
     # A subclass of str is a number that a workbook stores as such.
     typed = {i: part[0] for i, part in enumerate(parts) if part and type(cells[i]) is str}
-    mark = _decimal_mark(table, typed, "".join(currencies))
+    mark = _decimal_mark(table, typed, "".join(currencies), may_guess)
     amounts: list[Exact | float] = []
     for i, text in enumerate(cells):
+        if text.isdecimal() and len(text) < 20:
+            amounts.append(int(text))
+            continue
         place = table.source.place(table.lines[i])
         if not text:
-            raise InputError(f"{place}: {what[i]} is missing. Give a number of 0 or more.")
+            raise InputError(f"{place}: {what(table.rows[i])} is missing. Give a number of 0 or more.")
         if i in typed:
             if not _GRAMMARS[mark].fullmatch(typed[i]):
                 name = "point" if mark == "." else "comma"
@@ -50,7 +59,9 @@ def read_amounts(table: Table, cells: Sequence[str], what: Sequence[str]) -> lis
                 )
             text = re.sub(rf"[^\d{mark}eE+-]", "", typed[i]).replace(",", ".")
         infinite = text == "∞" or is_infinite(text)
-        amounts.append(math.inf if infinite else exact(" ".join(text.split()), f"{place}: {what[i]}"))
+        amounts.append(
+            math.inf if infinite else exact(" ".join(text.split()), f"{place}: {what(table.rows[i])}")
+        )
     return amounts
 
 
@@ -73,7 +84,7 @@ def _parts(text: str) -> tuple[str, str] | None:
     return number, {"EUR": "€", "USD": "$", "US$": "$", "GBP": "£"}.get(currency, currency)
 
 
-def _decimal_mark(table: Table, numbers: dict[int, str], currency: str) -> str:
+def _decimal_mark(table: Table, numbers: dict[int, str], currency: str, may_guess: bool) -> str:
     """One mark for the whole column. Only a number such as 1,234 or 1.234 can be read with both."""
     if stated := table.source.choices.decimal:
         return DECIMAL_MARKS[stated]
@@ -89,9 +100,9 @@ def _decimal_mark(table: Table, numbers: dict[int, str], currency: str) -> str:
     number, line = numbers[doubtful], table.lines[doubtful]
     if "." in number and table.delimiter != ";" and currency in ("", "$", "£"):
         return "."
-    if currency in ("$", "£") or (table.delimiter == "," and not currency):
+    if may_guess and (currency in ("$", "£") or (table.delimiter == "," and not currency)):
         mark = "."
-    elif table.delimiter == ";" and (currency or "," in number):
+    elif may_guess and table.delimiter == ";" and (currency or "," in number):
         mark = ","
     else:
         whole = re.sub("[.,]", "", number)

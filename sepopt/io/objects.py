@@ -49,8 +49,8 @@ def sketch_object(given: Any, source: Source, format: str | None, needs_arcs: bo
         given = list(given)
     if format in MATRIX_CODINGS or (format is None and _is_matrix(given)):
         return _from_matrix(given, None, source, format)
-    if hasattr(given, "shape") and format is None and given.shape[1] not in (2, 3):
-        raise source.error(f"its shape is {given.shape}. {_WAY_OUT}")
+    if hasattr(given, "shape") and format is None and not _holds_pairs(given):
+        raise source.error(f"its shape is {given.shape}, and its rows are not edges. {_WAY_OUT}")
     return _from_pairs(given.tolist() if hasattr(given, "tolist") else given, source, mark)
 
 
@@ -91,7 +91,7 @@ def _is_matrix(rows: Any) -> bool:
     if hasattr(rows, "shape"):
         if rows.shape != (size, size) or rows.dtype.kind not in "biuf":
             return False
-        if size != 2 and size != 3:
+        if size > 3:
             return True
         rows = rows.tolist()
     elif size < 3 or not all(isinstance(row, list) and len(row) == size for row in rows):
@@ -100,6 +100,11 @@ def _is_matrix(rows: Any) -> bool:
         return False
     is_binary = all(value in (0, 1) for row in rows for value in row)
     return size > 3 or (size == 3 and is_binary) or not any(rows[i][i] for i in range(size))
+
+
+def _holds_pairs(array: Any) -> bool:
+    """Fractions in the first two columns are measurements, not nodes."""
+    return array.shape[1] in (2, 3) and not (array.dtype.kind == "f" and (array[:, :2] % 1).any())
 
 
 def _from_matrix(matrix: Any, names: Sequence[Node] | None, source: Source, coding: str | None) -> Sketch:
@@ -133,7 +138,7 @@ def _from_frame(frame: Any, source: Source, format: str | None) -> Sketch:
     headings = [str(name) for name in columns]
     ends = find_ends(headings)
     if format != "edges" and len(columns) == len(index):
-        is_labelled = set(columns) == set(index) and index != list(range(len(index)))
+        is_labelled = set(columns) == set(index) and not index == columns == list(range(len(index)))
         if is_labelled:
             return _from_matrix(frame.loc[columns].to_numpy(), columns, source, format)
         if format or (ends is None and _is_matrix(frame.to_numpy())):
@@ -141,12 +146,8 @@ def _from_frame(frame: Any, source: Source, format: str | None) -> Sketch:
             return _from_matrix(frame.to_numpy(), index if is_numbered else columns, source, format)
     if format != "edges" and len(columns) == len(index) + 1 and set(frame.iloc[:, 0]) == set(columns[1:]):
         return _from_frame(frame.set_index(columns[0]), source, format)
-    is_numeric = all(kind.kind in "biuf" for kind in frame.dtypes)
-    if (
-        len(columns) < 2
-        or format in MATRIX_CODINGS
-        or (not (ends or format) and len(columns) > 3 and is_numeric)
-    ):
+    is_data = all(kind.kind in "biuf" for kind in frame.dtypes) and not _holds_pairs(frame.to_numpy())
+    if len(columns) < 2 or format in MATRIX_CODINGS or (is_data and not (ends or format)):
         raise source.error(
             'it is not a square matrix, and has no columns "from" and "to". Give one or the other.'
         )
@@ -186,6 +187,8 @@ def _from_pairs(pairs: Iterable[Any], source: Source, mark: str) -> Sketch:
         try:
             u, v, *rest = items
             hash((u, v))
+            if u is None or v is None:
+                raise ValueError
         except (TypeError, ValueError):
             raise source.error(
                 f"edge {number} is {quoted(repr(pair))}. Give each edge as a pair of nodes."

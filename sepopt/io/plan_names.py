@@ -1,12 +1,13 @@
-"""Node names on their way through a spreadsheet, which runs "=1+1" and turns 007 into 7 and SEPT2 into 2-Sep."""
+"""Node names in a spreadsheet, which runs "=1+1" and turns 007 into 7 and SEPT2 into 2-Sep."""
 
 import re
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from decimal import Decimal
 from functools import cached_property
+from unicodedata import normalize
 
-from sepopt.errors import InputError, did_you_mean, listing
+from sepopt.errors import did_you_mean, listing
 from sepopt.io.source import Source, printable, quoted
 from sepopt.terms import Graph, Node
 
@@ -51,10 +52,10 @@ class NameFinder:
         self.source, self.graph = source, graph
         self.by_text: dict[str, list[Node]] = {}
         for node in graph:
-            self.by_text.setdefault(str(node), []).append(node)
+            self.by_text.setdefault(normalize("NFC", str(node)), []).append(node)
 
     def exactly(self, name: str) -> Node:
-        return self._only(name, self.by_text.get(name, []), None)
+        return self._only(name, self.by_text.get(normalize("NFC", name), []), None)
 
     def in_cell(self, text: str, line: int) -> Node:
         found = (
@@ -65,7 +66,7 @@ class NameFinder:
     @cached_property
     def _as_written(self) -> dict[str, list[Node]]:
         found: dict[str, list[Node]] = {}
-        for node, name in csv_names(self.graph).items() if not self.source.is_workbook else ():
+        for node, name in csv_names(self.graph).items():
             found.setdefault(name.strip(), []).append(node)
         return found
 
@@ -82,12 +83,9 @@ class NameFinder:
     def _only(self, name: str, nodes: list[Node], line: int | None) -> Node:
         if len(nodes) == 1:
             return nodes[0]
-        raise self._error(name, nodes, line)
-
-    def _error(self, name: str, nodes: list[Node], line: int | None) -> InputError:
         if nodes:
-            return self.source.error(
+            raise self.source.error(
                 f"{quoted(name)} could be {listing(list(map(repr, nodes)))}. Rename one.", line
             )
         hint = did_you_mean(name, self.graph) or " Check that the plan is for this graph."
-        return self.source.error(f"{quoted(name)} is not in the graph.{hint}", line)
+        raise self.source.error(f"{quoted(name)} is not in the graph.{hint}", line)

@@ -10,7 +10,8 @@ from sepopt.io.writing import amount_text
 from sepopt.terms import Node
 
 _STYLE = """
-body { font: 16px/1.45 system-ui, sans-serif; color: #22303c; max-width: 62rem; margin: 2rem auto; padding: 0 1rem }
+body { font: 16px/1.45 system-ui, sans-serif; color: #22303c }
+body { max-width: 62rem; margin: 2rem auto; padding: 0 1rem }
 svg { width: 100%; height: auto }
 .sheets { display: flex; flex-wrap: wrap; gap: 1.5rem 2.5rem; align-items: flex-start }
 table { border-collapse: collapse; min-width: 15rem }
@@ -48,6 +49,7 @@ def _name(node: Node) -> str:
 
 
 def _experiment(view: PlanView, number: int) -> str:
+    total = amount_text(view.totals[number - 1])
     rows = (
         f"<tr><td>☐</td><td>{_name(node)}</td><td>{amount_text(view.costs[node])}</td></tr>"
         for node in view.interventions[number - 1]
@@ -57,7 +59,7 @@ def _experiment(view: PlanView, number: int) -> str:
             f"<table>\n<caption>Experiment {number}</caption>",
             "<thead><tr><th>done</th><th>set</th><th>cost</th></tr></thead>\n<tbody>",
             *rows,
-            f"</tbody>\n<tfoot><tr><td></td><td>total</td><td>{amount_text(view.totals[number - 1])}</td></tr></tfoot>",
+            f"</tbody>\n<tfoot><tr><td></td><td>total</td><td>{total}</td></tr></tfoot>",
             "</table>",
         ]
     )

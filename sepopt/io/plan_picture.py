@@ -121,7 +121,8 @@ def _layout(graph: Graph) -> dict[Node, NDArray[np.float64]]:
     order = {node: i for i, node in enumerate(graph)}
     parts = sorted((sorted(part, key=order.__getitem__) for part in nx.connected_components(graph)), key=len)
     shelf = 1.15 * math.sqrt(len(graph))
-    place, x, y, shelf_height = {}, 0.0, 0.0, 0.0
+    place: dict[Node, NDArray[np.float64]] = {}
+    x = y = shelf_height = 0.0
     for nodes in reversed(parts):
         part = nx.empty_graph(nodes)
         part.add_edges_from(graph.edges(nodes))
@@ -170,7 +171,7 @@ def _draw_matrix(axes: Axes, view: PlanView, colours: Colours) -> None:
         for j, c in enumerate(columns)
         if c in view.held[node]
     ]
-    axes.scatter(*np.array(ticks).reshape(-1, 2).T, s=12, c=_INK)
+    axes.scatter([x for x, _ in ticks], [y for _, y in ticks], s=12, c=_INK)
     axes.invert_yaxis()
     middles = np.arange(len(columns)) + 0.5
     axes.set_yticks(

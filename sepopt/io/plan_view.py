@@ -40,7 +40,7 @@ class PlanView:
 
     @cached_property
     def held(self) -> dict[Node, list[int]]:
-        """The numbers of the experiments that set each node, with the nodes of the same experiments together."""
+        """The numbers of the experiments that set each node. Nodes with the same numbers stand together."""
         held: dict[Node, list[int]] = {node: [] for node in self.graph}
         for number, members in enumerate(self.interventions, 1):
             for node in members:

@@ -63,10 +63,10 @@ def write_plan(path: FilePath, result: Result, graph: object, cost: Costs = "cos
 
 
 def read_plan(path: FilePath, graph: object) -> Plan:
-    """Read a .json, .csv or .xlsx plan, also after a spreadsheet has saved it. Its nodes are the graph's own."""
+    """Read a .json, .csv or .xlsx plan, also after a spreadsheet has saved it, in the graph's own nodes."""
     known = to_graph(graph)
     source = open_source(path, Choices(encoding=known.graph.get("encoding")))
-    is_json = not source.is_workbook and source.text.lstrip().startswith(("{", "["))
+    is_json = not source.is_workbook and (source.ending == ".json" or source.text.lstrip()[0] in "{[")
     interventions, kind = _from_json(source, known) if is_json else read_run_sheet(source, known)
     if kind is not None and kind not in _KINDS:
         raise source.error(f'its kind is {quoted(kind)}. Write "separating" or "strong".')

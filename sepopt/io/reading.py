@@ -3,13 +3,14 @@
 import gc
 import math
 import os
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from sepopt.amounts import Exact, exact, is_infinite
 from sepopt.errors import InputError, counted, listing
-from sepopt.io.costs import read_costs, read_importances, require_costs
+from sepopt.io.costs import cost_table, own_cost_sheet, read_costs, read_importances, require_costs
 from sepopt.io.decimals import DECIMAL_MARKS, as_attribute
 from sepopt.io.formats import read_sketch
 from sepopt.io.selection import SELECTIONS, Census, select_edges
@@ -82,17 +83,15 @@ def read(given: object, costs: FilePath | None, format: str | None, edges: str, 
 
 
 def read_importance(path: FilePath, graph: Graph) -> dict[Pair, Exact]:
-    """Read a table of from, to, importance. Its notices are added to those of the graph."""
+    """Read a table of from, to, importance. The graph's `decimal` and `encoding` apply to it."""
     choices = Choices(decimal=graph.graph.get("decimal"), encoding=graph.graph.get("encoding"))
-    source = open_source(path, choices)
-    found = read_importances(source, graph, graph.graph.get("edges") not in ("unoriented", "essential"))
-    graph.graph.get("notices", []).extend(source.notices)
-    return found
+    is_whole = graph.graph.get("edges") not in ("unoriented", "essential")
+    return read_importances(open_source(path, choices), graph, is_whole)
 
 
 def _sketch(given: object, format: str | None, edges: str, choices: Choices) -> tuple[Source, Sketch]:
     if isinstance(given, str | os.PathLike):
-        source = open_source(given, choices)
+        source = replace(open_source(given, choices), can_pick=True)
         return source, read_sketch(source, format)
     from sepopt.io.objects import sketch_object
 
@@ -103,10 +102,13 @@ def _sketch(given: object, format: str | None, edges: str, choices: Choices) -> 
 def _costs(graph: Graph, sketch: Sketch, source: Source, path: FilePath | None) -> dict[Node, object]:
     if path is not None:
         table = open_source(path, replace(source.choices, header=None, pick=None))
-        costs = read_costs(table, graph, sketch.latent)
+        costs = read_costs(cost_table(table), graph, sketch.latent)
         replaced = ", in place of those in the graph file" if sketch.costs else ""
         source.notices += [f"Read {table.name}: {counted(len(costs), 'cost')}{replaced}.", *table.notices]
         return costs
+    if sheet := own_cost_sheet(source, graph):
+        source.note(f"the costs are those of its sheet {quoted(sheet.sheet)}.")
+        return read_costs(sheet, graph, sketch.latent)
     if sketch.costs:
         require_costs(
             source, [node for node in graph if node not in sketch.costs and node not in sketch.latent]
@@ -122,7 +124,8 @@ def _costs(graph: Graph, sketch: Sketch, source: Source, path: FilePath | None) 
 def _note_lookalikes(graph: Graph, source: Source) -> None:
     seen: dict[str, Node] = {}
     for node in graph:
-        if isinstance(node, str) and (other := seen.setdefault(node.casefold().lstrip("#"), node)) != node:
+        likeness = unicodedata.normalize("NFKC", str(node)).casefold().strip("#.\u200b ")
+        if (other := seen.setdefault(likeness, node)) is not node:
             source.note(f"{quoted(other)} and {quoted(node)} look alike, and were read as different nodes.")
             return
 

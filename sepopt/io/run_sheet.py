@@ -101,7 +101,7 @@ def _from_matrix(table: Table, finder: NameFinder) -> list[list[Node]]:
     header, body = table.rows[0], table.without(1)
     columns = [c for c in range(1, width(header)) if heading(header[c]) != "cost"]
     is_matrix = all(cell(row, c).lower() in _TICKS for row in body.rows for c in columns)
-    if not columns or not is_matrix or header[0] in finder.by_text:
+    if not columns or not body.rows or not is_matrix or header[0] in finder.by_text:
         raise table.source.error('this is not a plan. It needs the columns "experiment" and "node".')
     nodes = [finder.in_cell(row[0], line) for row, line in zip(body.rows, body.lines, strict=True)]
     return [

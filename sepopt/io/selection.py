@@ -99,9 +99,8 @@ def _derived(graph: Graph, edges: str, source: Source) -> Graph:
     way_out = "Use --edges all or --edges unoriented."
     for u, v, marks in marked_pairs(graph):
         if marks != (ARC,):
-            raise source.error(
-                f"--edges {edges} needs a DAG, but {quoted(u)} and {quoted(v)} are joined by {' and '.join(marks)}. {way_out}"
-            )
+            cause = f"{quoted(u)} and {quoted(v)} are joined by {' and '.join(marks)}"
+            raise source.error(f"--edges {edges} needs a DAG, but {cause}. {way_out}")
     dag = graph if graph.is_directed() else nx.DiGraph(graph)
     if not nx.is_directed_acyclic_graph(dag):
         knot = next(part for part in nx.strongly_connected_components(dag) if len(part) > 1)

@@ -5,6 +5,7 @@ import io
 import os
 import re
 import sys
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -24,6 +25,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,8 @@ class Source:
     data: bytes
     choices: Choices = Choices()
     notices: list[str] = field(default_factory=list)
+    # --pick applies to the graph file alone.
+    can_pick: bool = False
 
     @property
     def ending(self) -> str:
@@ -59,12 +63,21 @@ class Source:
         if "\r" in text:
             text = re.sub(r"\r\r\n|\r\n?", "\n", text)
         text = text.replace("\ufeff", "").rstrip("\x1a")
+        text = unicodedata.normalize("NFC", text)  # macOS stores an accent apart from its letter.
+        if "```" in text:  # Copied from Markdown with its fence.
+            text = re.sub(r"(?m)^```\w*$", "", text)
         if "\0" in text:
             raise self.error("this is not a text file or an .xlsx workbook. Save it as CSV or .xlsx.")
         if not text or text.isspace():
             raise self.error("the file is empty. Check that it was saved.")
         limits.check_limit(self.name, text.count("\n"), limits.MOST_LINES, "lines")
         return text
+
+    @cached_property
+    def sheets(self) -> list[tuple[str, list[tuple[int, list[str]]]]]:
+        from sepopt.io.workbooks import read_sheets
+
+        return read_sheets(self)
 
     def place(self, line: int | None = None) -> str:
         return self.name if line is None else f"{self.name}, {'row' if self.is_workbook else 'line'} {line}"
@@ -91,7 +104,8 @@ class Source:
             if self.choices.pick is not None and wanted in known:
                 self.note(f"of its {len(names)} {things}, number {shown[known.index(wanted)]} was read.")
                 return known.index(wanted)
-        raise self.error(f"it holds {len(names)} {things}: {listing(shown)}. Choose one with --pick.")
+        way_out = "Choose one with --pick." if self.can_pick else "Save the right one as a file of its own."
+        raise self.error(f"it holds {len(names)} {things}: {listing(shown)}. {way_out}")
 
     def _decoded(self) -> str:
         encoding = self._marked_encoding() or self.choices.encoding
@@ -104,19 +118,16 @@ class Source:
         except UnicodeError:
             if encoding:
                 raise self.error(f"it is not valid {encoding}. Save it again as UTF-8.") from None
-        text = self._in_code_page()
-        example = re.search(r"[^\s,;\"]{0,20}[^\x00-\x7f][^\s,;\"]{0,20}", text)
+        # Byte by byte, so that a UTF-8 file with one pasted letter keeps its other letters.
+        text = self.data.decode("utf-8", "surrogateescape").translate(_WESTERN)
+        odd = re.search(r"[^\x00-\x7f]", text)
+        line = text.count("\n", 0, odd.start()) + 1 if odd else None
         self.note(
-            f'not UTF-8, so it was read as Western European. If "{example[0] if example else ""}" looks wrong, '
-            "name its code page with --encoding."
+            "not UTF-8, so it was read as Western European. If names look wrong, give its code page with "
+            "--encoding.",
+            line,
         )
         return text
-
-    def _in_code_page(self) -> str:
-        try:
-            return self.data.decode("cp1252")
-        except UnicodeError:
-            return self.data.decode("latin-1")
 
     def _marked_encoding(self) -> str | None:
         for mark, encoding in _BYTE_ORDER_MARKS.items():

@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from sepopt.errors import counted
@@ -37,11 +37,22 @@ class Table:
 
     def without(self, count: int) -> "Table":
         """The table less its first rows."""
-        return Table(self.source, self.rows[count:], self.lines[count:], self.delimiter, self.sheet)
+        return replace(self, rows=self.rows[count:], lines=self.lines[count:])
 
     def find(self, is_header: Callable[[Row], object]) -> int | None:
         """The position of the first such row near the top."""
         return next((i for i, row in enumerate(self.rows[:_TITLE_ROWS]) if is_header(row)), None)
+
+    def keeping(self, is_kept: Callable[[Row], object]) -> "Table":
+        kept = [i for i, row in enumerate(self.rows) if is_kept(row)]
+        return replace(self, rows=[self.rows[i] for i in kept], lines=[self.lines[i] for i in kept])
+
+    def has_row_names(self, header: Row) -> bool:
+        """R's write.table numbers the rows in a column that has no heading."""
+        size = len(header) + 1
+        return (
+            bool(self.rows) and size > 2 and all(width(row) == size and row[0].isdigit() for row in self.rows)
+        )
 
     def title_rows(self) -> int:
         """How many rows at the top hold a single cell, above rows that hold more."""
@@ -73,6 +84,11 @@ def is_number(text: str) -> bool:
     return _NUMBER.fullmatch(text) is not None
 
 
+def number(text: str) -> float:
+    """The value of a cell that `is_number`."""
+    return float(text.replace(",", ".").replace("−", "-"))
+
+
 def heading(text: str) -> str:
     """A header cell as it is compared: "Cost (€)" is "cost", and "Source_Node" is "source node"."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"\(.*\)|\[.*\]", "", text[:100]))
@@ -93,10 +109,7 @@ def read_table(source: Source, *preferences: Callable[[Table], object]) -> Table
     """The table of a text file. Of a workbook's sheets, those that meet the earliest preference compete."""
     if not source.is_workbook:
         return _text_table(source)
-    from sepopt.io.workbooks import read_sheets
-
-    sheets = [Table(source, *_tidy(rows), "", name) for name, rows in read_sheets(source)]
-    sheets = [sheet for sheet in sheets if sheet.rows]
+    sheets = sheet_tables(source)
     if not sheets:
         raise source.error("the workbook is empty. Check that it was saved.")
     for preference in preferences if source.choices.pick is None and len(sheets) > 1 else ():
@@ -106,6 +119,12 @@ def read_table(source: Source, *preferences: Callable[[Table], object]) -> Table
                 return suitable[0]
             break
     return sheets[source.pick([sheet.sheet for sheet in sheets], "sheets")]
+
+
+def sheet_tables(source: Source) -> list[Table]:
+    """The sheets that are not empty."""
+    sheets = (Table(source, *_tidy(rows), "", name) for name, rows in source.sheets)
+    return [sheet for sheet in sheets if sheet.rows]
 
 
 def _text_table(source: Source) -> Table:

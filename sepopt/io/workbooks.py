@@ -2,6 +2,7 @@
 
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from typing import Any
@@ -55,7 +56,7 @@ def _records(source: Source, sheet: Any) -> Records:
 def _text(cell: Any) -> str:
     value = cell.value
     if value is None or isinstance(value, str | bool):
-        return "" if value is None else value if isinstance(value, str) else str(value).upper()
+        return str(value).upper() if isinstance(value, bool) else unicodedata.normalize("NFC", value or "")
     if isinstance(value, int) and re.fullmatch("00+", cell.number_format):
         return Stored(f"{value:0{len(cell.number_format)}}")
     if isinstance(value, int | float):

@@ -22,7 +22,7 @@ Priced = dict[Node, str]
 
 
 def write_graph(path: FilePath, graph: Graph) -> None:
-    """`read_graph` gives back the same nodes, as text, and the same costs and marks. DIMACS numbers the nodes."""
+    """`read_graph` gives back the same names, costs and marks; from DIMACS, a numbered skeleton."""
     name = Path(path).name.lower()
     writer = _WRITERS.get(Path(name.removesuffix(".gz")).suffix)
     if writer is None:
@@ -55,8 +55,12 @@ def _table(graph: Graph, costs: Priced, delimiter: str) -> Iterator[str]:
     text = io.StringIO()
     # Quotes keep a name that starts with # from being a comment.
     is_plain = not any(str(node).startswith(("#", "%", "//")) for node in costs)
-    quoting = csv.QUOTE_MINIMAL if is_plain else csv.QUOTE_ALL
-    writer = csv.writer(text, delimiter=delimiter, lineterminator="\n", quoting=quoting)
+    writer = csv.writer(
+        text,
+        delimiter=delimiter,
+        lineterminator="\n",
+        quoting=csv.QUOTE_MINIMAL if is_plain else csv.QUOTE_ALL,
+    )
     writer.writerow(["source", "target", "node_cost", "edge"])
     writer.writerows([node, "", cost, ""] for node, cost in costs.items())
     kinds = {ARC: "directed", LINE: "undirected"}

@@ -1,8 +1,12 @@
+import io
 from pathlib import Path
+
+import openpyxl
 
 from sepopt.io.sketch import REVERSED, links_of
 
 FIXTURES = Path(__file__).parent / "fixtures"
+GARDEN = FIXTURES / "graphs" / "garden.csv"
 
 
 def skeleton(graph):
@@ -23,3 +27,16 @@ def costs(graph):
 
 def notices(graph):
     return "\n".join(graph.graph["notices"])
+
+
+def workbook(**sheets):
+    """The bytes of an .xlsx file with these rows on each sheet."""
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()

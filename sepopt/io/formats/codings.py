@@ -55,7 +55,7 @@ def _detect(entries: Entries, values: set[float]) -> tuple[str, str | None]:
     or_weights = "its entries could be weights or edge marks. Pass --format matrix or --format {}."
     if values <= {1, 2}:
         # 2 opposite 1 is the same edge to both tools; 1 and 1, or 2 and 2, is not.
-        either = "2 is a circle to causal-learn and an arrowhead to pcalg. Pass --format causal-learn or --format pcalg."
+        either = "2 is a circle to causal-learn and an arrowhead to pcalg. Name one of them with --format."
         return "causal-learn", either if alike else None
     if values <= _CAUSAL_LEARN.keys() and (-1 in values or not is_symmetric):
         return "causal-learn", or_weights.format("causal-learn") if is_symmetric and values != {-1} else None

@@ -164,7 +164,7 @@ class _Parser:
 
 
 def _drawn_mark(operator: str, attributes: Attributes) -> str:
-    """The mark that Graphviz would draw. A circle counts even where `dir` hides it, as Tetrad once wrote it."""
+    """The mark that Graphviz would draw. A circle counts even where `dir` would hide it."""
     if operator not in (ARC, LINE):
         return operator
     direction = attributes.get("dir", "forward" if operator == ARC else "none")

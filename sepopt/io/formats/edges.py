@@ -4,13 +4,13 @@ import re
 from dataclasses import dataclass
 
 from sepopt.errors import counted, listing
-from sepopt.io.columns import find_ends, is_certain_header, is_weak_header
+from sepopt.io.columns import TOTALS, find_ends, is_certain_header, is_weak_header
 from sepopt.io.costs import has_cost_header
 from sepopt.io.decimals import as_attribute, read_amounts
 from sepopt.io.formats.sif import RELATIONS, from_rows
 from sepopt.io.sketch import ARC, BACK, BOTH, LINE, SPELLINGS, Sketch
 from sepopt.io.source import quoted
-from sepopt.io.tables import Row, Table, cell, counts_rows, filled, heading, is_number, width
+from sepopt.io.tables import Row, Table, cell, counts_rows, filled, heading, is_number, number, width
 
 _KINDS = SPELLINGS | {"directed": ARC, "undirected": LINE, "bidirected": BOTH, "mutual": BOTH}
 _FLAGS = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0", "wahr", "vrai"), ARC)
@@ -40,21 +40,22 @@ def read_edges(table: Table, format: str | None) -> Sketch:
             return from_rows(source, zip(table.lines, table.rows, strict=True))
         layout = _unnamed_layout(table)
     _check_rows(layout, lenient=format is not None)
-    rows, u, v = layout.table.rows, layout.u, layout.v
-    sketch = Sketch("edges")
-    mark_column, marks = _marks(layout)
-    sketch.links = [
-        (row[u], row[v], mark) for row, mark in zip(rows, marks, strict=True) if row[u] and row[v]
-    ]
-    used = {u, v, mark_column}
-    if len(sketch.links) < len(rows):
+    u, v, sketch = layout.u, layout.v, Sketch("edges")
+    used: set[int | None] = {u, v}
+    if not all(row[u] and row[v] for row in layout.table.rows):
         used.add(_add_lone_nodes(layout, sketch))
-    elif _zero_means_no_edge(layout, format):
+        layout.table = layout.table.keeping(lambda row: row[v])
+    if not (rows := layout.table.rows):
+        return sketch
+    if _zero_means_no_edge(layout, format):
         sketch.format, sketch.feedback = "dream", True
-        sketch.nodes = {node: None for row in rows for node in (row[u], row[v])}
-        sketch.links = [(row[u], row[v], ARC) for row in rows if _number(row[v + 1])]
+        sketch.nodes |= {node: None for row in rows for node in (row[u], row[v])}
+        sketch.links = [(row[u], row[v], ARC) for row in rows if number(row[v + 1])]
         source.note(f"{counted(len(rows) - len(sketch.links), 'row')} with 0 read as no edge.")
-        used.add(v + 1)
+        return sketch
+    mark_column, marks = _marks(layout)
+    sketch.links = [(row[u], row[v], mark) for row, mark in zip(rows, marks, strict=True)]
+    used.add(mark_column)
     columns = range(width(layout.header or rows[0]))
     unused = [c for c in columns if c not in used and any(cell(row, c) for row in rows[:_SAMPLE])]
     if unused:
@@ -76,17 +77,16 @@ def _named_layout(table: Table) -> _Layout | None:
         if after_edges or _recurs(body, header, u, v):
             return None
     table.below_title(start)
-    if any(row == header for row in body.rows):  # Files that were joined end to end.
-        kept = [i for i, row in enumerate(body.rows) if row != header]
-        body.rows, body.lines = [body.rows[i] for i in kept], [body.lines[i] for i in kept]
-    if _has_row_names(header, body):
+    if header in body.rows:  # Files that were joined end to end.
+        body = body.keeping(lambda row: row != header)
+    if body.has_row_names(header):
         return _Layout(body, ["", *header], u + 1, v + 1)
     return _Layout(body, header, u, v)
 
 
 def _unnamed_layout(table: Table) -> _Layout:
     top, body = table.rows[0], table.without(1)
-    if table.source.choices.header is not False and _has_row_names(top, body):
+    if table.source.choices.header is not False and body.has_row_names(top):
         return _Layout(body, ["", *top], 1, 2)
     u = min(next(c for c, text in enumerate(row) if text) for row in table.rows[:_SAMPLE])
     is_index = heading(cell(top, u)) in ("", "id", "no", "nr", "index", "row", "edge", "unnamed 0")
@@ -117,19 +117,11 @@ def _title_rows(table: Table) -> int:
     return count
 
 
-def _has_row_names(header: Row, body: Table) -> bool:
-    """R's write.table gives its column of row names no heading."""
-    rows = body.rows
-    return len(header) > 1 < len(rows) + 1 and all(
-        width(r) == len(header) + 1 and r[0].isdigit() for r in rows
-    )
-
-
 def _is_numbered(table: Table, column: int) -> bool:
     rows = table.rows
     if width(rows[0]) < column + 3 or not counts_rows(cell(row, column) for row in rows):
         return False
-    if not any(is_number(cell(row, column + 1)) for row in rows[:_SAMPLE]):
+    if not any(all(is_number(cell(row, column + c)) for row in rows[:_SAMPLE]) for c in (1, 2)):
         return True
     if len(rows) > 3 and all(cell(row, column + 2).isdigit() for row in rows):
         table.source.note(
@@ -155,8 +147,9 @@ def _is_header(table: Table, u: int, v: int) -> bool:
         for c, text in enumerate(top)
         if all(is_number(cell(row, c)) for row in sample)
     )
-    shapes = {_shape(cell(row, c)) for row in sample for c in (u, v)}
-    is_header = not recurs and (heads_numbers or (is_weak and _shape(first) not in shapes))
+    shapes = [_shape(cell(row, c)) for row in sample for c in (u, v)]
+    is_unusual = 2 * shapes.count(_shape(first)) < len(shapes)
+    is_header = not recurs and (heads_numbers or (is_weak and is_unusual))
     pair = f"{quoted(first)}, {quoted(second)}"
     if is_header:
         source.note(f"{pair} was read as a header. If it is an edge, pass --header no.", table.lines[0])
@@ -191,19 +184,18 @@ def _check_rows(layout: _Layout, lenient: bool) -> None:
             row += [""] * (last + 1 - len(row))  # A sheet does not store the empty cells at a row's end.
         elif len(row) <= last:
             raise table.source.error(
-                f"{quoted(' '.join(row))} is not an edge. Give two nodes on each line, or name the format with "
-                "--format.",
+                f"{quoted(' '.join(row))} is not an edge. Give two nodes on each line, or pass --format.",
                 line,
             )
         elif width(row) > expected and not lenient and table.delimiter and not is_number(row[expected]):
             raise table.source.error(
-                f"this row has {width(row)} cells, and the first has {expected}. Put quotes around a name with a "
+                f"this row has {width(row)} cells, and the first has {expected}. Quote a name with a "
                 "separator in it, or pass --format edges to ignore extra cells.",
                 line,
             )
         elif width(row) > expected and not lenient and is_number(row[last]) and not layout.header:
             raise table.source.error(
-                "the rows differ in length. Pass --format edges to read two cells of each, or --format adjlist.",
+                "the rows differ in length. Pass --format edges for two nodes a row, or --format adjlist.",
                 line,
             )
 
@@ -211,56 +203,42 @@ def _check_rows(layout: _Layout, lenient: bool) -> None:
 def _marks(layout: _Layout) -> tuple[int | None, list[str]]:
     """The column that says how edges point, if there is one, and the mark of each row."""
     table = layout.table
-    edges = [row for row in table.rows[:_SAMPLE] if row[layout.u] and row[layout.v]] or table.rows[-1:]
-    for column in range(width(layout.header or table.rows[0])):
+    for column in sorted(set(range(width(layout.header or table.rows[0]))) - {layout.u, layout.v}):
         is_flag = heading(cell(layout.header, column)) in ("directed", "is directed", "oriented")
         known = _KINDS | _FLAGS if is_flag else _KINDS
-        values = {cell(row, column).lower() for row in edges} - {""}
-        # "--" alone is as likely a sign as a mark.
-        is_sign = values == {"--"} and column > layout.v and not layout.header
-        if column in (layout.u, layout.v) or not values or is_sign or not (is_flag or values <= known.keys()):
-            continue
-        marks = [known.get(cell(row, column).lower() or ARC) for row in table.rows]
-        if None in marks:
-            i = marks.index(None)
-            stray = quoted(table.rows[i][column])
-            raise table.source.error(
-                f"{stray} does not say how the edge points. Use {ARC}, {BACK} or {LINE}.", table.lines[i]
-            )
-        return column, [mark for mark in marks if mark]
+        values = {cell(row, column).lower() for row in table.rows[:_SAMPLE]} - {""}
+        if values and (is_flag or values <= known.keys()):
+            for row, line in zip(table.rows, table.lines, strict=True):
+                if (cell(row, column).lower() or ARC) not in known:
+                    cause = f"{quoted(row[column])} does not say how the edge points"
+                    raise table.source.error(f"{cause}. Use {ARC}, {BACK} or {LINE}.", line)
+            return column, [known[cell(row, column).lower() or ARC] for row in table.rows]
     return None, [ARC] * len(table.rows)
 
 
 def _add_lone_nodes(layout: _Layout, sketch: Sketch) -> int | None:
     """A row with one end is a node, and may give its cost in a column "node_cost", which is returned."""
-    table, u, v = layout.table, layout.u, layout.v
-    lone = [i for i, row in enumerate(table.rows) if not (row[u] and row[v])]
+    source, u = layout.table.source, layout.u
+    lone = layout.table.keeping(lambda row: not (row[u] and row[layout.v]))
+    for row, line in zip(lone.rows, lone.lines, strict=True):
+        if not row[u]:
+            raise source.error("this edge has no first node. Name it, or remove the row.", line)
+        if line == layout.table.lines[-1] and heading(row[u]) in TOTALS:
+            source.note(f"the row {quoted(row[u])} was skipped.", line)
+        else:
+            sketch.add_node(row[u])
     headings = [heading(text) for text in layout.header]
-    column = headings.index("node cost") if "node cost" in headings else None
-    for i in lone:
-        if not table.rows[i][u]:
-            raise table.source.error(
-                "this edge has no first node. Name it, or remove the row.", table.lines[i]
+    if "node cost" not in headings:
+        if names := listing(list(map(quoted, sketch.nodes)), 5):
+            source.note(
+                f"{counted(len(sketch.nodes), 'row')} with one node and no edge: {names}.", lone.lines[0]
             )
-        sketch.add_node(table.rows[i][u])
-    if column is None:
-        names = listing(list(map(quoted, sketch.nodes)), 5)
-        table.source.note(
-            f"{counted(len(lone), 'row')} with one node and no edge: {names}.", table.lines[lone[0]]
-        )
         return None
-    lone = [i for i in lone if cell(table.rows[i], column)]
-    priced = Table(
-        table.source, [table.rows[i] for i in lone], [table.lines[i] for i in lone], table.delimiter
-    )
-    what = [f"the cost of {quoted(row[u])}" for row in priced.rows]
-    amounts = read_amounts(priced, [row[column] for row in priced.rows], what)
+    column = headings.index("node cost")
+    priced = lone.keeping(lambda row: cell(row, column) and row[u] in sketch.nodes)
+    amounts = read_amounts(priced, column, lambda row: f"the cost of {quoted(row[u])}")
     sketch.costs = {row[u]: as_attribute(amount) for row, amount in zip(priced.rows, amounts, strict=True)}
     return column
-
-
-def _number(text: str) -> float:
-    return float(text.replace(",", ".").replace("−", "-"))
 
 
 def _zero_means_no_edge(layout: _Layout, format: str | None) -> bool:
@@ -273,7 +251,7 @@ def _zero_means_no_edge(layout: _Layout, format: str | None) -> bool:
             if format == "dream":
                 raise table.source.error("a DREAM row is two nodes and then 0 or 1. Correct it.", line)
             return False
-    values = {_number(text) for text in {row[v + 1] for row in table.rows}}
+    values = {number(text) for text in {row[v + 1] for row in table.rows}}
     if format == "dream" or 0 not in values:
         return format == "dream"
     firsts, seconds = {row[u] for row in table.rows}, {row[v] for row in table.rows}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from sepopt.io.formats.codings import Entries, from_entries
 from sepopt.io.sketch import Sketch
 from sepopt.io.source import quoted
-from sepopt.io.tables import Row, Table, cell, counts_rows, filled, is_number, width
+from sepopt.io.tables import Row, Table, cell, counts_rows, filled, is_number, number, width
 
 _WORDS = {"": 0.0, "false": 0.0, "true": 1.0, "x": 1.0, "-": 0.0, ".": 0.0}
 _MISSING = ("na", "nan")
@@ -37,9 +37,11 @@ def read_matrix(table: Table, coding: str | None) -> Sketch | None:
         sizes = [len(row) for row in below.rows]
         usual = max(set(sizes), key=sizes.count)
         odd = next((i for i, size in enumerate(sizes) if i and size != usual and below.delimiter), None)
-        cause = f"{len(sizes)} rows of {usual} cells" if odd is None else f"{sizes[odd]} cells, not {usual}"
+        cause = (
+            f"{len(sizes)} rows of {usual} cells" if odd is None else f"a row of {sizes[odd]}, not {usual}"
+        )
         raise table.source.error(
-            f"a matrix must be square, and this has {cause}. Correct it, or pass --format edges for an edge list.",
+            f"a matrix must be a square of numbers, and this has {cause}. Correct it, or pass --format edges.",
             None if odd is None else below.lines[odd],
         )
     return None
@@ -94,7 +96,7 @@ def _is_square(frame: _Frame) -> bool:
 
 
 def _value(text: str) -> float | None:
-    return float(text.replace(",", ".").replace("−", "-")) if is_number(text) else _WORDS.get(text.lower())
+    return number(text) if is_number(text) else _WORDS.get(text.lower())
 
 
 def _looks_like_matrix(frame: _Frame) -> bool:
@@ -109,7 +111,8 @@ def _looks_like_matrix(frame: _Frame) -> bool:
     has_zero_diagonal = not any(values[i][i] for i in range(n))
     pairs = {(row[0], row[1]) for row in values}
     could_be_edges = len(pairs) == n and all(u != v and min(u, v) >= 0 == u % 1 == v % 1 for u, v in pairs)
-    if frame.row_names or not could_be_edges:
+    is_mirrored = n > 2 and all(bool(values[i][j]) == bool(values[j][i]) for i in range(n) for j in range(i))
+    if frame.row_names or is_mirrored or not could_be_edges:
         return has_zero_diagonal or (
             n > 2 and (not frame.row_names or bool(frame.columns)) and _is_binary(values)
         )
@@ -125,19 +128,18 @@ def _is_binary(values: list[list[float]]) -> bool:
 
 
 def _is_broken_matrix(table: Table) -> bool:
-    """Numbers that make no square, and whose first two columns cannot be nodes either."""
-    rows = table.rows[1:200]
-    if (
-        not rows
-        or max(map(len, rows)) < 3
-        or not all(is_number(text) for row in rows for text in row[1:] if text)
-    ):
+    """Mostly numbers, in no square, and with first columns that cannot be the ends of edges either."""
+    rows = [row[:200] for row in table.rows[1:200]]
+    cells = [text for row in rows for text in row[1:] if text]
+    if not rows or max(map(len, rows)) < 3 or 3 * sum(map(is_number, cells)) <= 2 * len(cells):
         return False
-    if not is_number(rows[0][0]):
-        return all(row[0] in table.rows[0] for row in rows) and len(set(table.rows[0])) > 3
-    ends = [(_value(row[0]) or 0, _value(cell(row, 1)) or 0) for row in rows]
-    is_coded = all(abs(end) <= 3 for pair in ends for end in pair) and (0, 0) in ends
-    return is_coded or (len(rows[0]) > 3 and any(end % 1 or end < 0 for pair in ends for end in pair))
+    headings = {text for row in table.rows[:2] for text in row[1:] if text and not is_number(text)}
+    if len(headings & {row[0] for row in rows}) > max(1, len(rows) // 2):
+        return True
+    ends = [(number(row[0]), number(row[1])) for row in rows if len(row) > 2 and all(map(is_number, row[:2]))]
+    is_coded = all(abs(end) <= 3 for pair in ends for end in pair)
+    is_measured = len(rows[0]) > 3 and any(end % 1 or end < 0 for pair in ends for end in pair)
+    return ends.count((0, 0)) > (0 if is_coded else 1) or is_measured
 
 
 def _names(frame: _Frame) -> Row:
@@ -170,7 +172,7 @@ def _names(frame: _Frame) -> Row:
 
 def _bare(name: str) -> str:
     """A name as it is after R has made it a valid column name."""
-    return re.sub(r"[\W_]", "", name).lstrip("X")
+    return re.sub(r"[\W_]", "", name).casefold().lstrip("x")
 
 
 def _entries(frame: _Frame) -> Entries:

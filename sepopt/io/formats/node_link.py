@@ -1,4 +1,4 @@
-"""JSON graphs: node-link data of networkx and d3, and its relatives from Cytoscape and the JSON Graph Format."""
+"""JSON graphs: the node-link data of networkx and d3, Cytoscape's elements, and the JSON Graph Format."""
 
 import json
 from typing import Any
@@ -46,8 +46,8 @@ def read(source: Source, format: str) -> Sketch:
             for key, other in (("source", "from"), ("target", "to"))
         )
         sketch.links.append((u, v, stated_mark(edge, default)))
-    for name, others in zip(sketch.nodes, _adjacency(source, stored), strict=False):
-        sketch.links += [(name, other, default) for other in others]
+    for tail, others in zip(sketch.nodes, _adjacency(source, stored), strict=False):
+        sketch.links += [(tail, other, default) for other in others]
     if nodes:
         _resolve_positions(sketch)
         sketch.check_ends(source)

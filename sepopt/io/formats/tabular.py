@@ -12,10 +12,9 @@ from sepopt.io.tables import Table, filled, read_table
 
 def read(source: Source, format: str) -> Sketch:
     table = read_table(source, _has_edge_header, _could_be_graph)
-    if format in MATRIX_CODINGS or (format == "table" and not _has_edge_header(table)):
-        if sketch := read_matrix(table, None if format == "table" else format):
-            return sketch
-    return read_edges(table, None if format == "table" else format)
+    stated = None if format == "table" else format
+    may_be_matrix = stated in MATRIX_CODINGS or (stated is None and not _has_edge_header(table))
+    return (read_matrix(table, stated) if may_be_matrix else None) or read_edges(table, stated)
 
 
 def _has_edge_header(table: Table) -> bool:
@@ -24,9 +23,10 @@ def _has_edge_header(table: Table) -> bool:
     if start is None:
         return False
     header, *rows = table.rows[start : start + 101]
-    names = set(header)
-    is_square = filled(header) == len(table.rows) - start - 1 > 2
-    return not (is_square and all(row[0] in names or set(row) <= {"0", "1"} for row in rows))
+    size = len(table.rows) - start - 1
+    is_labelled = size > 1 and [row[0] for row in rows] == header[-size:][:100]
+    is_binary = filled(header) == size > 2 and all(set(row) <= {"0", "1"} for row in rows)
+    return not (is_labelled or is_binary)
 
 
 def _could_be_graph(table: Table) -> bool:
