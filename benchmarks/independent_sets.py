@@ -121,9 +121,7 @@ def compare_networks(cases):
         ratios.append(edge_seconds / seconds)
         times = shown(ours, seconds), shown(edges, edge_seconds), f"{ratios[-1]:.1f}"
         print_row(f"`{name}`", len(graph), ours, *times, *kamis_cells)
-    print(
-        f"\nAgainst the edge model: {geometric_mean(ratios):.1f}× in geometric mean, {min(ratios):.1f}× at least."
-    )
+    print(f"\nAgainst the edge model: {geometric_mean(ratios):.1f}× in geometric mean.")
     return optima
 
 

@@ -144,7 +144,7 @@ class _Search:
                     break
 
     def _shifts(self, component: _Component) -> list[int]:
-        """Where a tolerance allows it, try first with weights rounded down to machine words: still a bound."""
+        """With a tolerance, try first with weights rounded down to machine words: still a bound."""
         excess = sum(self.weights[v] for v in component.order).bit_length() - FAST_BITS
         return [excess, 0] if excess > 0 and self.problem.tolerance else [0]
 

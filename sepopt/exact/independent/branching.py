@@ -73,9 +73,8 @@ class Branching:
         self._spend(len(nodes))
         if self._settings.uses("bitsets") and self._suits_bitsets(nodes):
             if not is_small(nodes) and self._may_compile and fits_kernel(weights, nodes):
-                search_compiled(
-                    neighbours, weights, nodes, best, self._clock, annealing and annealing.advance
-                )
+                between = annealing.advance if annealing else None
+                search_compiled(neighbours, weights, nodes, best, self._clock, between)
             else:
                 search_in_python(neighbours, weights, nodes, best, self._clock, self._spend)
             return
