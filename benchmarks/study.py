@@ -1,7 +1,7 @@
 """Print the tables of docs/study.md from a finished audit.
 
 sepopt audit instances/suites/study.toml -o study --jobs 2
-python benchmarks/study.py study
+python benchmarks/study.py study --plot docs/pictures/study.svg
 """
 
 import argparse
@@ -9,6 +9,7 @@ from pathlib import Path
 from statistics import fmean
 
 import sepopt
+from sepopt.auditing.plots import draw_plots
 from sepopt.auditing.summary import by_method, figure, grouped, mean_interval, settled, summarise
 
 WORST = Path(__file__).resolve().parents[1] / "instances" / "worst"
@@ -61,6 +62,21 @@ def ratios(rows):
     print_table("Ratios", header, lines)
 
 
+def scarcity(rows):
+    lines = []
+    for (kind, method), runs in by_method(settled(compared(rows))).items():
+        if method in ("greedy", "coloring"):
+            ample = grouped(runs, lambda row: row["m"] >= 2 * (row["n"] - 1).bit_length())
+            cells = [
+                cell
+                for group in (ample[False], ample[True])
+                for cell in (mean(group), f"{fmean(row['ratio_low'] == 1 for row in group):.0%}")
+            ]
+            lines.append([kind, f"`{method}`", *cells])
+    header = ["kind", "method", "m < 2 log n: mean", "optimal", "m ≥ 2 log n: mean", "optimal"]
+    print_table("Few and many interventions", header, lines)
+
+
 def covered(rows):
     lines = []
     for (kind, method), runs in by_method(settled(rows)).items():
@@ -104,7 +120,7 @@ def recovery(rows):
 def hunted(rows):
     random_worst = {(entry["kind"], entry["method"]): entry["worst"] for entry in summarise(rows)}
     lines = []
-    for suite in sorted(WORST.glob("*.toml")):
+    for suite in sorted(WORST.glob("*.toml"), key=lambda path: path.stem):
         (row,) = sepopt.audit(suite, matched=False)
         lines.append(
             [
@@ -132,13 +148,18 @@ def hunted(rows):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("folder", help="the output folder of the audit")
+    parser.add_argument("--plot", type=Path, metavar="FILE.svg", help="also draw the first table")
+    args = parser.parse_args()
     try:
-        audit = sepopt.read_audit(parser.parse_args().folder)
+        audit = sepopt.read_audit(args.folder)
     except sepopt.InputError as error:
         parser.error(str(error))
     print(*audit.alarms(), *audit.sentences(), sep="\n")
-    for table in (ratios, covered, lindgren, recovery, hunted):
+    for table in (ratios, scarcity, covered, lindgren, recovery, hunted):
         table(audit.rows)
+    if args.plot:
+        plots = {plot.name: plot for plot in draw_plots(compared(audit.rows), [])}
+        args.plot.write_bytes(plots["ratios"].files["svg"])
 
 
 if __name__ == "__main__":

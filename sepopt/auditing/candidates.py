@@ -3,7 +3,7 @@
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, permutations
 
 import networkx as nx
 
@@ -68,6 +68,10 @@ def simpler(candidate: Candidate) -> Iterator[Candidate]:
     costs, edges = candidate.costs, candidate.edges
     if len(costs) > 2:
         yield from map(candidate.without, range(len(costs)))
+        for u, v in permutations(range(len(costs)), 2):
+            # Two nodes often do the work of one that costs as much as both.
+            if (min(u, v), max(u, v)) not in edges and costs[v] <= costs[u] <= max(costs) - costs[v]:
+                yield candidate.with_cost(u, costs[u] + costs[v]).without(v)
     for divisor in sorted({*costs, 2} - {1}, reverse=True):
         if (scaled := tuple(max(1, cost // divisor) for cost in costs)) != costs:
             yield Candidate(scaled, edges)

@@ -60,7 +60,9 @@ def test_the_shipped_suites_cover_every_method_and_kind(name):
 def test_the_worst_instances_have_the_documented_ratios(suite):
     (row,) = audit(suite, matched=False)
     graph = read_graph(suite.with_suffix(".graphml"))
-    assert row["optimum_low"] == brute_force(graph, row["m"], row["kind"] == "strong")
+    # A strong design pays for each node with an edge, so one that pays only once is optimal.
+    once = sum(cost for node, cost in graph.nodes(data="cost") if graph.degree[node])
+    assert row["optimum_low"] == (once if row["kind"] == "strong" else brute_force(graph, row["m"]))
     lines = (ROOT / "docs" / "study.md").read_text("utf-8").splitlines()
     (line,) = (line for line in lines if f"/{suite.name})" in line)
     assert f"{row['cost']} / {row['optimum_low']} = {row['ratio_low']:.3f}" in line
