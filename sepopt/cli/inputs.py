@@ -27,7 +27,7 @@ def add_graph_arguments(parser: ArgumentParser) -> None:
         "--format",
         metavar="NAME",
         help="edges, matrix, causal-learn, pcalg, dream, tetrad, dagitty, bif, bnlearn, dot, gml, graphml, "
-        "sif, adjlist, json or dimacs (default: detected)",
+        "sif, adjlist, arrows, json or dimacs (default: detected)",
     )
     group.add_argument("--header", choices=["yes", "no"], help="whether the graph's first row is a header")
     group.add_argument(

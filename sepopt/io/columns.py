@@ -15,7 +15,9 @@ _THINGS = r"node|gene|vertex|variable|protein|interactor|item"
 _FILLER = re.compile(rf"(?:{_THINGS}|var|name|id|symbol|label|genesymbol)s?")
 _NUMBERED = re.compile(rf"(?:{_THINGS}) ?([12ab])")
 # Headings that could as well be the names of two nodes.
-_WEAK = re.compile(r"(v|x|n|var|col|column|id|field) [01]\|\1 [12]|u\|v|i\|j|x\|y|0\|1|row\|col(?:umn)?")
+_WEAK = re.compile(
+    r"(v|x|n|var|col|column|id|field) [01]\|\1 [12]|u\|v|i\|j|x\|y|0\|1|row\|col(umn)?|exposure\|outcome"
+)
 _STRONGEST = {("from", "to"), ("source", "target"), ("cause", "effect")}
 
 
@@ -42,7 +44,8 @@ def is_certain_header(first: str, second: str) -> bool:
 
 
 def is_weak_header(first: str, second: str) -> bool:
-    return _WEAK.fullmatch(f"{heading(first)}|{heading(second)}") is not None
+    is_half_known = heading(first) in _FROM or heading(second) in _TO
+    return is_half_known or _WEAK.fullmatch(f"{heading(first)}|{heading(second)}") is not None
 
 
 def first_column(row: Row, words: Sequence[str]) -> int | None:

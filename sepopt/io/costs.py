@@ -19,7 +19,10 @@ _IMPORTANCE = ("importance", "priority", "weight", "value", "score", "strength")
 
 
 def has_cost_header(table: Table) -> bool:
-    return table.find(lambda row: _is_cost_header(row) and not find_ends(row)) is not None
+    """Amounts must follow, since "size,weight" may as well be an edge."""
+    start = table.find(lambda row: _is_cost_header(row) and not find_ends(row))
+    below = [] if start is None else table.rows[start + 1 : start + 30]
+    return 2 * sum(any(map(is_amount, row)) for row in below) > len(below)
 
 
 def cost_table(source: Source) -> Table:

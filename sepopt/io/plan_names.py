@@ -58,9 +58,10 @@ class NameFinder:
         return self._only(name, self.by_text.get(normalize("NFC", name), []), None)
 
     def in_cell(self, text: str, line: int) -> Node:
-        found = (
-            self._as_written.get(text) or self.by_text.get(text) or self._loosely.get(text.removeprefix("'"))
-        )
+        # A workbook holds names as they are, unless it was made from a CSV file.
+        found = self.by_text.get(text) if self.source.is_workbook else None
+        found = found or self._as_written.get(text) or self._loosely.get(text)
+        found = found or self._loosely.get(text.removeprefix("'"))
         return self._only(text, found or self._loosely.get((_converted(text),), []), line)
 
     @cached_property

@@ -1,6 +1,5 @@
 """Which of a graph's edges are to be separated (--edges), and how many of each kind it has."""
 
-from collections import Counter
 from dataclasses import dataclass
 
 import networkx as nx
@@ -8,7 +7,7 @@ import networkx as nx
 from sepopt.errors import counted
 from sepopt.graphs.derived import ancestral_closure, essential_unoriented, moral_graph
 from sepopt.io import limits
-from sepopt.io.sketch import ARC, BACK, BOTH, Sketch, marked_pairs
+from sepopt.io.sketch import ARC, BACK, BOTH, Sketch, count_marks, marked_pairs
 from sepopt.io.source import Source, quoted
 from sepopt.terms import Graph
 
@@ -29,7 +28,7 @@ class Census:
 
     @classmethod
     def of(cls, graph: Graph) -> "Census":
-        kinds = Counter(marks for _, _, marks in marked_pairs(graph))
+        kinds = count_marks(graph)
         return cls(
             len(graph),
             kinds.total(),

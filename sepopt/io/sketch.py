@@ -22,6 +22,8 @@ SPELLINGS = {
     **{"->": ARC, "→": ARC, "<-": BACK, "←": BACK, "--": LINE, "↔": BOTH, "<-->": BOTH},
 }
 Link = tuple[Node, Node, str]
+# From this many edges on, sorting them repays the import of numpy.
+BULK = 50_000
 
 
 def mark_of(left: str, right: str) -> str:
@@ -83,49 +85,38 @@ class Sketch:
 
     def to_networkx(self, source: Source) -> Graph:
         """The graph that `read_graph` describes, without self-loops and repeats."""
-        limits.check_limit(source.name, len(self.links), 2 * limits.MOST_EDGES, "listed edges")
-        nodes = dict(self.nodes)
-        loops: dict[Node, None] = {}
-        for u, v, _ in self.links:
-            nodes[u] = nodes[v] = None
-            if u == v:
-                loops[u] = None
-        limits.check_limit(source.name, len(nodes), limits.MOST_NODES, "nodes")
-        links = [link for link in self.links if link[0] != link[1]] if loops else self.links
-        if len(links) > limits.MOST_EDGES:
-            self._check_pairs(source, nodes)
-        kinds = {mark for _, _, mark in links}
+        limits.check_limit(source.name, len(self.links), limits.MOST_EDGES, "edges")
+        loops = [u for u, v, _ in self.links if u == v]
+        kinds = {mark for u, v, mark in self.links if u != v}
+        is_plain = kinds <= {LINE} or kinds == {ARC}
         graph = nx.Graph() if kinds <= {LINE} else nx.DiGraph()
-        graph.add_nodes_from(nodes)
-        if kinds <= {LINE} or kinds == {ARC}:
-            graph.add_edges_from(link[:2] for link in links)
-            distinct = graph.number_of_edges()
+        if len(self.links) > BULK:
+            from sepopt.io import bulk
+
+            nodes, ends = bulk.number_ends(self.nodes, self.links, source.name)
+            graph.add_nodes_from(nodes)
+            bulk.fill(graph, nodes, ends if is_plain else ends[:0])
         else:
-            distinct = _add_marked(graph, links)
+            named = self.nodes | {node: None for link in self.links for node in link[:2]}
+            limits.check_limit(source.name, len(named), limits.MOST_NODES, "nodes")
+            graph.add_nodes_from(named.keys())
+            graph.add_edges_from((u, v) for u, v, _ in self.links if u != v and is_plain)
+        distinct = graph.number_of_edges() if is_plain else _add_marked(graph, self.links)
         nx.set_edge_attributes(graph, self.attributes)
-        if loops:
-            source.note(
-                f"{counted(len(loops), 'self-loop')} dropped, at {listing(list(map(quoted, loops)), 5)}."
-            )
-        if distinct < len(links):
-            source.note(f"{counted(len(links) - distinct, 'repeated edge')} merged.")
+        if at := list(map(quoted, dict.fromkeys(loops))):
+            source.note(f"{counted(len(at), 'self-loop')} dropped, at {listing(at, 5)}.")
+        if repeats := len(self.links) - len(loops) - distinct:
+            source.note(f"{counted(repeats, 'repeated edge')} merged.")
         return graph
-
-    def _check_pairs(self, source: Source, nodes: Mapping[Node, None]) -> None:
-        import numpy as np
-
-        place = {node: i for i, node in enumerate(nodes)}
-        u, v = (np.fromiter((place[link[end]] for link in self.links), np.int64) for end in (0, 1))
-        codes = np.sort((np.minimum(u, v) * len(place) + np.maximum(u, v))[u != v])
-        limits.check_limit(source.name, int(np.count_nonzero(np.diff(codes))) + 1, limits.MOST_EDGES, "edges")
 
 
 def _add_marked(graph: Graph, links: list[Link]) -> int:
+    """Returns the number of distinct edges."""
     found: dict[Pair, tuple[str, ...]] = {}
     for u, v, mark in links:
         if (v, u) in found:
             u, v, mark = v, u, REVERSED[mark]
-        if mark not in (marks := found.get((u, v), ())):
+        if u != v and mark not in (marks := found.get((u, v), ())):
             found[u, v] = (*marks, mark)
     for (u, v), marks in found.items():
         if set(marks) <= {ARC, BACK}:
@@ -134,6 +125,21 @@ def _add_marked(graph: Graph, links: list[Link]) -> int:
             graph.add_edge(u, v, marks=marks)
             graph.add_edge(v, u, marks=tuple(REVERSED[mark] for mark in marks))
     return sum(map(len, found.values()))
+
+
+def count_marks(graph: Graph) -> Counter[tuple[str, ...]]:
+    """How many of `marked_pairs` have each tuple of marks, without a visit to each plain arc."""
+    if not graph.is_directed():
+        return Counter({(LINE,): graph.number_of_edges()})
+    counts: Counter[tuple[str, ...]] = Counter()
+    done = set()
+    for u, others in graph.adjacency():
+        done.add(u)
+        mutual = others.keys() & graph.predecessors(u)
+        counts[ARC,] += len(others) - len(mutual)
+        for v in mutual - done if mutual else ():
+            counts[others[v].get("marks", (ARC, BACK))] += 1
+    return counts
 
 
 def marked_pairs(graph: Graph) -> Iterator[tuple[Node, Node, tuple[str, ...]]]:

@@ -18,7 +18,7 @@ _SAMPLE = 200
 # How far down a header is looked for.
 _TITLE_ROWS = 30
 _COMMENT = re.compile(r"\s*(?:#(?:[\s#]|[^,;\t]*$)|%(?:%|[^,;\t]*$)|//)")
-_WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\{.*\}\s*$)|(\S+)')
+_WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
 _NUMBER = re.compile(r"[+\-−]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?")
 
 
@@ -128,6 +128,9 @@ def sheet_tables(source: Source) -> list[Table]:
 
 
 def _text_table(source: Source) -> Table:
+    # Counted before any is parsed, so that a refusal is quick. One may be a header.
+    written = source.text.count("\n") - source.text.count("\n\n")
+    limits.check_limit(source.name, written - 1, limits.MOST_EDGES, "rows")
     lines = source.text.split("\n")
     stated = re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)
     if stated and stated[1] != '"':
@@ -163,7 +166,7 @@ def _delimiter(lines: list[str]) -> str:
         return sizes.total() + max(sizes.values(), default=0)
 
     def score(delimiter: str) -> int:
-        lines = (re.sub(r"\s\{.*\}\s*$", "", line) for line in sample)
+        lines = map(_without_data, sample)
         return agreement(
             next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in lines
         )
@@ -173,11 +176,15 @@ def _delimiter(lines: list[str]) -> str:
     return best if 2 * score(best) > agreement(map(_words, sample)) or score(best) > len(sample) else BLANKS
 
 
+def _without_data(line: str) -> str:
+    """networkx ends each line of an edge list with a dictionary."""
+    return re.split(r"\s\{(?=['}])", line, maxsplit=1)[0] if line.rstrip().endswith("}") else line
+
+
 def _words(line: str) -> Row:
-    """Split at white space. The {...} with which networkx ends a line is left out."""
     if '"' not in line and "{" not in line:
         return line.split()
-    return [text.replace('""', '"') or word for text, data, word in _WORD.findall(line) if not data]
+    return [text.replace('""', '"') or word for text, word in _WORD.findall(_without_data(line))]
 
 
 def _records(source: Source, lines: list[str], delimiter: str) -> Iterator[tuple[int, Row]]:

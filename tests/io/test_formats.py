@@ -23,6 +23,7 @@ GARDENS = {
     "weights.csv": "matrix", "causal-learn.txt": "causal-learn", "pcalg.txt": "pcalg-pag", "dream.tsv": "dream",
     "tetrad.txt": "tetrad", "dagitty.txt": "dagitty", "bif": "bif", "bnlearn.txt": "bnlearn", "dot": "dot",
     "gml": "gml", "graphml": "graphml", "sif": "sif", "adjlist": "adjlist", "json": "json",
+    "arrows.txt": "arrows",
 }  # fmt: skip
 
 
@@ -122,6 +123,10 @@ def test_edge_marks_are_kept(content, read):
             {"a <-- b"},
         ),
         ('{"elements": {"edges": [{"data": {"source": "a", "target": "b"}}]}}', None, {"a --> b"}),
+        ("[[0, 1, 0], [0, 0, 1], [0, 0, 0]]", None, {"0 --> 1", "1 --> 2"}),
+        ("big a -> Foo->c;\nc -- d", None, {"Foo <-- big a", "Foo --> c", "c --- d"}),
+        ("size,weight\nweight,z", None, {"size --> weight", "weight --> z"}),
+        ("a,b\ncause,effect\nb,c", None, {"a --> b", "cause --> effect", "b --> c"}),
         ('[["a", 1e3]]', None, {"1e3 <-- a"}),
     ],
 )
@@ -203,6 +208,8 @@ def test_a_file_with_several_graphs_says_so(start, one, end, read):
         ("from,to\n,b\n", "line 2: this edge has no first node"),
         ("1 2 3\n2 4\n3 4 5 6\n4 5\n5 6", "--format adjlist"),
         ("node,cost\na,1\nb,2\n", "--costs"),
+        ("from,to\na,b\n\nnode,cost\na,1\n", "line 4: a table of costs starts here"),
+        ("a -> b\nb ->\n", 'line 2: "b ->" is not an edge'),
         ("a,b,1\nb,c,0\nc,d,1\n", "--format dream"),
         ("0 1\n2 0", "--format matrix or --format edges"),
         ("0,1,0,0\n0,0,1,0\n0,0,0,1\n", "square"),

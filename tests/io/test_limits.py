@@ -16,6 +16,7 @@ PATH = "".join(f"n{i},n{i + 1}\n" for i in range(30))
     [
         ("MOST_NODES", 30, PATH, "nodes"),
         ("MOST_EDGES", 29, PATH, "edges"),
+        ("MOST_EDGES", 20, PATH, "rows"),
         ("MOST_EDGES", 8, "digraph { {a b c} -> {d e f} }", "edges"),
         ("MOST_LINES", 29, PATH, "lines"),
         ("MOST_CELLS", 29, PATH, "cells"),
@@ -23,18 +24,13 @@ PATH = "".join(f"n{i},n{i + 1}\n" for i in range(30))
         ("MOST_BYTES", 999, gzip.compress(PATH.encode() * 50), "bytes when unpacked"),
         ("MOST_BYTES", 9999, workbook(S=[["a", "b"]] * 200), "bytes when unpacked"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_input_past_a_limit_is_refused(limit, most, content, things, read, monkeypatch):
     assert read(content)
     monkeypatch.setattr(limits, limit, most)
     with pytest.raises(InputError, match=f"more than {most:,} {things}"):
         read(content)
-
-
-def test_an_edge_listed_both_ways_counts_once(read, monkeypatch):
-    monkeypatch.setattr(limits, "MOST_EDGES", 2)
-    assert len(read("from,to\na,b\nb,a\nb,c\nc,b")) == 3
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 import re
 from importlib import import_module
 
+from sepopt.io.formats.arrows import is_arrows
 from sepopt.io.sketch import Sketch, unknown_choice
 from sepopt.io.source import Source
 
@@ -10,7 +11,7 @@ MATRIX_CODINGS = ("matrix", "causal-learn", "pcalg", "pcalg-cpdag", "pcalg-pag")
 # Formats, with the modules that read them. "table" is any of the formats that `tabular` tells apart.
 READERS = {
     **dict.fromkeys(("edges", *MATRIX_CODINGS, "dream", "table"), "tabular"),
-    **{name: name for name in ("tetrad", "bif", "dot", "gml", "graphml", "sif", "dimacs")},
+    **{name: name for name in ("tetrad", "bif", "dot", "gml", "graphml", "sif", "dimacs", "arrows")},
     "dagitty": "dot",
     "bnlearn": "model_string",
     "adjlist": "sif",
@@ -60,4 +61,4 @@ def _detect(source: Source) -> str:
         if re.search(signature, start, re.IGNORECASE | re.MULTILINE):
             return name
     ending = _ALIASES.get(source.ending[1:], source.ending[1:])
-    return ending if ending in _ENDINGS else "table"
+    return ending if ending in _ENDINGS else "arrows" if is_arrows(start) else "table"

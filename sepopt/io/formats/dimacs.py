@@ -30,7 +30,7 @@ def read(source: Source, format: str) -> Sketch:
         elif kind == "p" and len(words) == 4 and all(word.isdecimal() for word in words[2:]):
             count, claimed = (int(word.lstrip("0")[:20] or 0) for word in words[2:])
             limits.check_limit(source.place(line), count, limits.MOST_NODES, "nodes")
-            limits.check_limit(source.place(line), claimed, 2 * limits.MOST_EDGES, "listed edges")
+            limits.check_limit(source.place(line), claimed, limits.MOST_EDGES, "edges")
             names = {name: name for name in map(str, range(1, count + 1))}
         elif kind[0] not in "c#%" and (kind not in ("d", "v", "x") or claimed is None):
             wanted = '"p edge NODES EDGES"' if claimed is None else '"e NODE NODE" or "n NODE WEIGHT"'

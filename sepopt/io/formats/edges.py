@@ -71,11 +71,13 @@ def _named_layout(table: Table) -> _Layout | None:
         return None
     header, body = table.rows[start], table.without(start + 1)
     u, v = ends
-    if not is_certain_header(header[u], header[v]) and not table.source.choices.header:
-        # gene1,gene2 is an edge if it stands among edges, or if either name comes again.
-        after_edges = any(filled(row) >= filled(header) for row in table.rows[:start])
-        if after_edges or _recurs(body, header, u, v):
-            return None
+    above = [row for row in table.rows[:start] if filled(row) >= filled(header)]
+    # cause,effect is an edge if it stands among edges, and gene1,gene2 also if either name comes again.
+    is_edge = bool(above) and (not body.rows or any(_recurs(body, row, u, v) for row in above))
+    if not is_certain_header(header[u], header[v]):
+        is_edge = is_edge or _recurs(body, header, u, v)
+    if is_edge and not table.source.choices.header:
+        return None
     table.below_title(start)
     if header in body.rows:  # Files that were joined end to end.
         body = body.keeping(lambda row: row != header)
@@ -131,7 +133,7 @@ def _is_numbered(table: Table, column: int) -> bool:
 
 
 def _recurs(body: Table, top: Row, u: int, v: int) -> bool:
-    names = {cell(top, u), cell(top, v)}
+    names = {cell(top, u), cell(top, v)} - {""}
     return any(not names.isdisjoint(row) and row != top for row in body.rows)
 
 
@@ -150,10 +152,12 @@ def _is_header(table: Table, u: int, v: int) -> bool:
     shapes = [_shape(cell(row, c)) for row in sample for c in (u, v)]
     is_unusual = 2 * shapes.count(_shape(first)) < len(shapes)
     is_header = not recurs and (heads_numbers or (is_weak and is_unusual))
+    # Some files open with the numbers of nodes and of edges.
+    is_size = first.isdigit() and second == str(len(body.rows)) and first not in ("0", "1")
     pair = f"{quoted(first)}, {quoted(second)}"
     if is_header:
         source.note(f"{pair} was read as a header. If it is an edge, pass --header no.", table.lines[0])
-    elif (is_weak and first[:1] == "V") or not (recurs or _shape(first) in shapes):
+    elif (is_weak and first[:1] == "V") or is_size or not (recurs or _shape(first) in shapes):
         source.note(f"{pair} was read as an edge. If it is a header, pass --header yes.", table.lines[0])
     return is_header
 
@@ -178,6 +182,10 @@ def _check_rows(layout: _Layout, lenient: bool) -> None:
     table, last = layout.table, max(layout.u, layout.v)
     expected = len(layout.header or table.rows[0])
     for row, line in zip(table.rows, table.lines, strict=True):
+        if row[0] in ("node", "Node") and heading(cell(row, 1)) == "cost" and not lenient:
+            raise table.source.error(
+                "a table of costs starts here. Save it apart, and pass it with --costs.", line
+            )
         if len(row) == expected > last:
             continue
         if len(row) <= last and (table.delimiter == "" or cell(layout.header, last + 1) == "node_cost"):

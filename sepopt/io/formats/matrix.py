@@ -103,8 +103,10 @@ def _looks_like_matrix(frame: _Frame) -> bool:
     """A few numbered edges, with or without weights, make a square of numbers too."""
     rows = [row[frame.left :] for row in frame.body.rows[:6]]
     n = len(frame.body.rows)
-    if n > 4 or (frame.columns and set(frame.columns) == set(frame.row_names)):
+    if frame.columns and set(frame.columns) == set(frame.row_names):
         return True
+    if n > 4:
+        return n > 12 or any(not _value(text) for row in rows for text in row) or not rows[0][0].isdigit()
     if n == 1 or any(text.lower() in ("x", "-", ".") for row in rows for text in row):
         return False
     values = [[_value(cell(row, c)) or 0 for c in range(n)] for row in rows]

@@ -3,8 +3,10 @@
 import json
 from typing import Any
 
+from sepopt.io.formats.matrix import read_matrix
 from sepopt.io.sketch import ARC, LINE, Sketch, stated_mark
 from sepopt.io.source import Source, quoted
+from sepopt.io.tables import Table
 from sepopt.terms import Node
 
 
@@ -21,7 +23,12 @@ def parse_json(source: Source) -> Any:
 
 
 def read(source: Source, format: str) -> Sketch:
-    stored = _graph_object(source, parse_json(source))
+    stored = parse_json(source)
+    if _is_square(stored):
+        rows = [[str(value) for value in row] for row in stored]
+        if matrix := read_matrix(Table(source, rows, [1] * len(rows), ","), None):
+            return matrix
+    stored = _graph_object(source, stored)
     nodes, edges = stored.get("nodes", []), stored.get("links", stored.get("edges", stored.get("arcs", [])))
     if isinstance(nodes, dict):
         nodes = [(data if isinstance(data, dict) else {}) | {"id": name} for name, data in nodes.items()]
@@ -53,6 +60,11 @@ def read(source: Source, format: str) -> Sketch:
         sketch.check_ends(source)
     sketch.rename(labels, source)
     return sketch
+
+
+def _is_square(stored: Any) -> bool:
+    size = len(stored) if isinstance(stored, list) else 0
+    return size > 2 and all(isinstance(row, list) and len(row) == size and all(row) for row in stored)
 
 
 def _graph_object(source: Source, stored: Any) -> dict[str, Any]:

@@ -1,0 +1,37 @@
+"""Edges as people type them, such as "a -> b" or "a o-o b <- c", with no frame around them."""
+
+import re
+
+from sepopt.io.sketch import SPELLINGS, Sketch
+from sepopt.io.source import Source, quoted
+
+# A mark that could be part of a name, as "o-o" or "--" could, needs spaces around it.
+_MARK = re.compile(r"((?<=\s)(?:[<o-]-[>o-]|--)(?=\s)|<--?>|--?>|<--?|[→←↔])")
+# A number in front, and Tetrad's properties behind.
+_TRIMMINGS = re.compile(r"^\d+\.\s+|(?: (?:dd|pd|nl|pl)){1,2}$")
+
+
+def is_arrows(text: str) -> bool:
+    """Whether most lines hold a mark, and are not rows of a table."""
+    lines = [line for line in map(str.strip, text.split("\n", 200)[:200]) if line and line[0] != "#"]
+    plain = [line for line in lines if not re.search(r'[,\t"|]|;\s*[-<o]', line)]
+    return 2 * sum(_MARK.search(line) is not None for line in plain) > len(lines)
+
+
+def read(source: Source, format: str) -> Sketch:
+    sketch = Sketch("arrows")
+    lone = []
+    for number, line in enumerate(map(str.strip, source.text.split("\n")), 1):
+        for statement in filter(str.strip, line.split(";")) if line[:1] != "#" else ():
+            parts = [part.strip() for part in _MARK.split(_TRIMMINGS.sub("", statement.strip()))]
+            names, marks = parts[::2], [SPELLINGS[mark] for mark in parts[1::2]]
+            if "" in names or any(re.search(r"\s[-+]?\d*\.\d+$", name) for name in names):
+                raise source.error(
+                    f'{quoted(statement)} is not an edge. Write "a -> b", or pass --format edges.', number
+                )
+            sketch.nodes.update(dict.fromkeys(names))
+            sketch.links += zip(names, names[1:], marks, strict=False)
+            lone += [] if marks else [(names[0], number)]
+    if lone:
+        source.note(f"a line without an arrow, such as {quoted(lone[0][0])}, was read as a node.", lone[0][1])
+    return sketch
