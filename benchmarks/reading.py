@@ -68,9 +68,7 @@ def main() -> None:
     parser.add_argument("--edges", type=int, default=1_000_000)
     args = parser.parse_args()
     small, large = args.edges // 10, args.edges
-    print(
-        f"| format | {small:,} edges | {large:,} edges | growth of time | of memory | networkx | ours / networkx |"
-    )
+    print(f"| format | {small:,} edges | {large:,} edges | time grows | memory | networkx | ours / it |")
     print("|---|--:|--:|--:|--:|--:|--:|")
     for ending in args.formats or RIVALS:
         with tempfile.TemporaryDirectory() as folder:

@@ -11,7 +11,19 @@ from sepopt.io.columns import find_ends
 from sepopt.io.formats import MATRIX_CODINGS
 from sepopt.io.formats.codings import from_entries
 from sepopt.io.reading import read_graph
-from sepopt.io.sketch import ARC, LINE, SPELLINGS, Sketch, links_of, stated_mark, unknown_choice
+from sepopt.io.sketch import (
+    ARC,
+    BOTH,
+    LINE,
+    MARKS,
+    REVERSED,
+    SPELLINGS,
+    Link,
+    Sketch,
+    mark_of,
+    stated_mark,
+    unknown_choice,
+)
 from sepopt.io.source import Source, quoted
 from sepopt.terms import Graph, Node
 
@@ -71,11 +83,29 @@ def _latent_nodes(graph: Graph) -> list[Node]:
 
 
 def _from_networkx(graph: Graph) -> Sketch:
-    sketch = Sketch("networkx", dict.fromkeys(graph), list(links_of(graph)))
+    sketch = Sketch("networkx", dict.fromkeys(graph), latent=dict.fromkeys(_latent_nodes(graph)))
     sketch.costs = {node: data["cost"] for node, data in graph.nodes(data=True) if "cost" in data}
-    sketch.attributes = {(u, v): data for u, v, data in graph.edges(data=True) if data}
-    sketch.latent = dict.fromkeys(_latent_nodes(graph))
+    for u, v, data in graph.edges(data=True):
+        sketch.links += [(u, v, mark) for mark in _edge_marks(u, v, data, graph.is_directed())]
+        if others := {key: value for key, value in data.items() if key != "marks"}:
+            sketch.attributes[u, v] = others
+    # Of an edge that is held as two opposite arcs, the second is no repeat.
+    distinct: dict[Link, None] = {}
+    for u, v, mark in sketch.links:
+        if (v, u, REVERSED[mark]) not in distinct:
+            distinct[u, v, mark] = None
+    sketch.links = list(distinct)
     return sketch
+
+
+def _edge_marks(u: Node, v: Node, data: Mapping[str, Any], directed: bool) -> Sequence[str]:
+    """Our own marks, or those of pgmpy's MAG (an end for each node) and ADMG (a type)."""
+    marks = data.get("marks")
+    if isinstance(marks, Mapping):
+        marks = (mark_of(str(marks.get(u)), str(marks.get(v))),)
+    if isinstance(marks, tuple) and marks and all(mark in MARKS for mark in marks):
+        return marks
+    return [BOTH if data.get("type") == "bidirected" else ARC if directed else LINE]
 
 
 def _from_causal_learn(graph: Any, source: Source) -> Sketch:

@@ -69,7 +69,7 @@ def select_edges(graph: Graph, edges: str, census: Census, sketch: Sketch, sourc
     )
     if sketch.format == "matrix" and edges in ("essential", "moral"):
         source.note("arcs were read from row to column. For pcalg's column to row, pass --format pcalg.")
-    source.note(f"--edges {edges} gives {counted(chosen.number_of_edges(), 'edge')} to separate.")
+    source.note(f"--edges {edges} gives {counted(count_marks(chosen).total(), 'edge')} to separate.")
     return chosen
 
 
@@ -90,7 +90,9 @@ def _unoriented(graph: Graph, census: Census, sketch: Sketch, source: Source) ->
     chosen = nx.DiGraph() if has_circles else nx.Graph()
     chosen.add_nodes_from(graph.nodes(data=True))
     for u, v, _ in left_open:
-        chosen.add_edges_from([(u, v, graph[u][v]), (v, u, graph[v][u])] if has_circles else [(u, v)])
+        chosen.add_edges_from([(u, v, graph[u][v]), (v, u, graph[v][u])])
+        if not has_circles:
+            chosen[u][v].pop("marks", None)
     return chosen
 
 

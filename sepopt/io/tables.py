@@ -141,6 +141,10 @@ def _text_table(source: Source) -> Table:
     limits.check_limit(source.name, source.text.count(delimiter), limits.MOST_CELLS, "cells")
     if delimiter == BLANKS:
         rows, numbers = _tidy(enumerate(map(_words, lines), 1))
+    elif source.text.isascii() and not any(sign in source.text for sign in set('" \t\v\f') - {delimiter}):
+        # With nothing to unquote or trim, as in most large files, splitting is twice as fast.
+        numbers = [number for number, line in enumerate(lines, 1) if line.strip(delimiter)]
+        rows = [lines[number - 1].split(delimiter) for number in numbers]
     else:
         rows, numbers = _tidy(_records(source, lines, delimiter))
     if not rows:

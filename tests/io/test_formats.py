@@ -19,12 +19,27 @@ ARCS = {
     ("wet", "slippery"),
 }
 GARDENS = {
-    "csv": "edges", "tsv": "edges", "edgelist": "edges", "xlsx": "edges", "matrix.csv": "matrix",
-    "weights.csv": "matrix", "causal-learn.txt": "causal-learn", "pcalg.txt": "pcalg-pag", "dream.tsv": "dream",
-    "tetrad.txt": "tetrad", "dagitty.txt": "dagitty", "bif": "bif", "bnlearn.txt": "bnlearn", "dot": "dot",
-    "gml": "gml", "graphml": "graphml", "sif": "sif", "adjlist": "adjlist", "json": "json",
+    "csv": "edges",
+    "tsv": "edges",
+    "edgelist": "edges",
+    "xlsx": "edges",
+    "matrix.csv": "matrix",
+    "weights.csv": "matrix",
+    "causal-learn.txt": "causal-learn",
+    "pcalg.txt": "pcalg-pag",
+    "dream.tsv": "dream",
+    "tetrad.txt": "tetrad",
+    "dagitty.txt": "dagitty",
+    "bif": "bif",
+    "bnlearn.txt": "bnlearn",
+    "dot": "dot",
+    "gml": "gml",
+    "graphml": "graphml",
+    "sif": "sif",
+    "adjlist": "adjlist",
+    "json": "json",
     "arrows.txt": "arrows",
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize(("ending", "format"), GARDENS.items())

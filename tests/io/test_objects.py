@@ -84,14 +84,39 @@ def test_latent_nodes_are_left_out_of_a_copy():
     assert (marked(to_graph(model)), len(model)) == ({"a --> b"}, 3)
 
 
+def test_marks_of_networkx_graphs_are_kept(read):
+    ours = read("pag { a @-> b <-> c -> d }")
+    assert marked(read_graph(ours)) == marked(ours)
+    mag = nx.Graph([("a", "b", {"marks": {"a": ">", "b": "-"}})])  # As pgmpy holds a MAG and an ADMG.
+    admg = nx.MultiDiGraph(
+        [("a", "b"), ("a", "b", {"type": "bidirected"}), ("b", "a", {"type": "bidirected"})]
+    )
+    assert marked(read_graph(mag)) == {"a <-- b"}
+    assert marked(read_graph(admg)) == {"a --> b", "a <-> b"}
+
+
 @pytest.mark.parametrize(
     "bad",
     [
-        None, 7, b"ab", ["ab", "cd"], [("a",)], [(["a"], "b")], [(None, "b")], {"a": 1}, np.zeros(3), np.zeros((5, 4)),
-        np.full((4, 4), np.nan), sparse.csr_array((2, 3)), pd.Series([1, 2]), pd.DataFrame({"a": [1]}),
-        pd.DataFrame([("a", None)]), pd.DataFrame(np.ones((9, 4))), np.random.default_rng(0).normal(size=(9, 3)),
+        None,
+        7,
+        b"ab",
+        ["ab", "cd"],
+        [("a",)],
+        [(["a"], "b")],
+        [(None, "b")],
+        {"a": 1},
+        np.zeros(3),
+        np.zeros((5, 4)),
+        np.full((4, 4), np.nan),
+        sparse.csr_array((2, 3)),
+        pd.Series([1, 2]),
+        pd.DataFrame({"a": [1]}),
+        pd.DataFrame([("a", None)]),
+        pd.DataFrame(np.ones((9, 4))),
+        np.random.default_rng(0).normal(size=(9, 3)),
     ],
-)  # fmt: skip
+)
 def test_anything_else_is_bad_input(bad):
     with pytest.raises(InputError):
         to_graph(bad)

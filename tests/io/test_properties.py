@@ -14,8 +14,28 @@ from sepopt.io import read_importance, write_graph
 from sepopt.io.sketch import MARKS, REVERSED
 from tests.io.support import FIXTURES, GARDEN, costs, marked, skeleton
 
-NAMES = ["a", "NA", "007", "1e3", "=1+1", "<b>", "two words", 'q"uote', "x,y", "é;ü", "日本", "#1", "a&amp;", "back\\",
-         "node", "from", "-->", "0", "1", "%"]  # fmt: skip
+NAMES = [
+    "a",
+    "NA",
+    "007",
+    "1e3",
+    "=1+1",
+    "<b>",
+    "two words",
+    'q"uote',
+    "x,y",
+    "é;ü",
+    "日本",
+    "#1",
+    "a&amp;",
+    "back\\",
+    "node",
+    "from",
+    "-->",
+    "0",
+    "1",
+    "%",
+]
 AMOUNTS = [0, 1, 1.234, 0.1, 10**25, 1e-9, math.inf, Fraction(10**20 + 1, 10**20)]
 DAMAGE = [
     *(bytes([byte]) for byte in b'\0\xff\n\t ,;"\\{}[]()<>|-#&019e.'),

@@ -26,6 +26,7 @@ def test_a_partly_oriented_file_points_to_unoriented(read):
     content = "pag { a -> b <-> c @-> d -- e }"
     assert "--edges unoriented" in notices(read(content))
     assert marked(read(content, edges="unoriented")) == {"c o-> d", "d --- e"}
+    assert "gives 2 edges to separate" in notices(read(content, edges="unoriented"))
     assert "--edges unoriented" not in notices(read_graph(GARDEN))
 
 

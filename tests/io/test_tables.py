@@ -86,9 +86,20 @@ def test_forms_of_graphs_and_costs(form, read):
 
 @pytest.mark.parametrize(
     "header",
-    ["Source,Target", "cause,effect", "parent,child", "Node 1,Node 2", "gene_a,gene_b", "TF,Target Gene", "u,v",
-     "FromNodeId,ToNodeId", "#source,target", "X1,X2", "Regulator,Gene"],
-)  # fmt: skip
+    [
+        "Source,Target",
+        "cause,effect",
+        "parent,child",
+        "Node 1,Node 2",
+        "gene_a,gene_b",
+        "TF,Target Gene",
+        "u,v",
+        "FromNodeId,ToNodeId",
+        "#source,target",
+        "X1,X2",
+        "Regulator,Gene",
+    ],
+)
 def test_common_names_of_a_header(header, read):
     assert marked(read(f"{header}\nrain,wet\n")) == {"rain --> wet"}
 

@@ -41,7 +41,7 @@ def read_matrix(table: Table, coding: str | None) -> Sketch | None:
             f"{len(sizes)} rows of {usual} cells" if odd is None else f"a row of {sizes[odd]}, not {usual}"
         )
         raise table.source.error(
-            f"a matrix must be a square of numbers, and this has {cause}. Correct it, or pass --format edges.",
+            f"a matrix must be a square of numbers; this has {cause}. Correct it, or pass --format edges.",
             None if odd is None else below.lines[odd],
         )
     return None
