@@ -56,6 +56,8 @@ def read(given: object, costs: FilePath | None, format: str | None, edges: str, 
         raise unknown_choice("--edges", edges, SELECTIONS)
     if choices.decimal not in (None, *DECIMAL_MARKS):
         raise unknown_choice("--decimal", choices.decimal, list(DECIMAL_MARKS))
+    if choices.header not in (None, True, False):
+        raise unknown_choice("header", choices.header, ["True", "False", "None"])
     if costs is not None and not isinstance(costs, str | os.PathLike):
         raise InputError("costs must be the path of a file. Pass a mapping to solve, as cost=.")
     if isinstance(given, str) and given == costs == "-":

@@ -48,6 +48,7 @@ class Source:
     notices: list[str] = field(default_factory=list)
     # --pick applies to the graph file alone.
     can_pick: bool = False
+    is_encoding_guessed: bool = False
 
     @property
     def ending(self) -> str:
@@ -86,7 +87,8 @@ class Source:
         return self.text.count("\n", 0, offset) + 1
 
     def error(self, message: str, line: int | None = None) -> InputError:
-        return InputError(f"{self.place(line)}: {message}")
+        hint = " The file is not UTF-8: if names look wrong, pass --encoding." * self.is_encoding_guessed
+        return InputError(f"{self.place(line)}: {message}{hint}")
 
     def note(self, message: str, line: int | None = None) -> None:
         self.notices.append(f"{self.place(line)}: {message}")
@@ -120,6 +122,7 @@ class Source:
                 raise self.error(f"it is not valid {encoding}. Save it again as UTF-8.") from None
         # Byte by byte, so that a UTF-8 file with one pasted letter keeps its other letters.
         text = self.data.decode("utf-8", "surrogateescape").translate(_WESTERN)
+        self.is_encoding_guessed = "\0" not in text
         odd = re.search(r"[^\x00-\x7f]", text)
         line = text.count("\n", 0, odd.start()) + 1 if odd else None
         self.note(

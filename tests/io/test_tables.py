@@ -121,6 +121,8 @@ def test_another_code_page_is_announced_and_the_flag_settles_it(read):
     content = "from,to\nдождь,wet\n".encode("cp1251")
     assert "--encoding" in notices(read(content))
     assert marked(read(content, encoding="cp1251")) == {"wet <-- дождь"}
+    with pytest.raises(InputError, match=r"no cost for .* --encoding"):
+        read("дождь,wet", "дождь,1\nwet,2".encode("cp1251"))
     with pytest.raises(InputError, match="not an encoding"):
         read(content, encoding="cyrilic")
 
