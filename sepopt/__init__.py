@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from sepopt.design import Design as Design
     from sepopt.errors import InputError as InputError
     from sepopt.errors import VerificationError as VerificationError
+    from sepopt.exporting import from_pyomo as from_pyomo
+    from sepopt.exporting import to_pyomo as to_pyomo
     from sepopt.frontiers import Frontier as Frontier
     from sepopt.frontiers import frontier as frontier
     from sepopt.graphs.generators import generate as generate
@@ -58,6 +60,7 @@ _HOMES = {
     "audit": "auditing.audits",
     "check": "verify",
     "exact_test": "recovery",
+    "from_pyomo": "exporting",
     "frontier": "frontiers",
     "generate": "graphs.generators",
     "hunt": "auditing.hunting",
@@ -68,6 +71,7 @@ _HOMES = {
     "recover": "recovery",
     "simulate": "recovery",
     "solve": "solving",
+    "to_pyomo": "exporting",
     "write_plan": "io.plans",
 }
 

@@ -17,7 +17,7 @@ from sepopt.errors import InputError
 from sepopt.result import Stop
 
 _POLL_SECONDS = 0.1
-_GRACE_SECONDS = 0.4
+_GRACE_POLLS = 4
 _stragglers: list[threading.Thread] = []
 
 
@@ -26,7 +26,11 @@ class Stopped(Exception):
 
 
 class Clock:
-    """One deadline for a whole call. `stop` says whether it cut any work short."""
+    """One deadline for a whole call. `stop` says whether it cut any work short.
+
+    `effort` is the work done so far, in rough seconds that are counted and not timed. Searches take
+    turns by it, so a run repeats exactly on any machine.
+    """
 
     def __init__(self, time_limit: float | None = None) -> None:
         if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) >= 0):
@@ -34,6 +38,7 @@ class Clock:
         self.started = time.perf_counter()
         self.deadline = math.inf if time_limit is None else self.started + float(time_limit)
         self.stop = Stop.FINISHED
+        self.effort = 0.0
         self._enders: list[Callable[[], object]] = []
 
     def elapsed(self) -> float:
@@ -91,10 +96,13 @@ class Clock:
 
     def _halt(self, thread: threading.Thread, done: threading.Event) -> None:
         self.deadline = -math.inf
-        for end in list(self._enders):
-            end()
-        if not done.wait(_GRACE_SECONDS):
-            _stragglers.append(thread)
+        # Asked more than once, since a solver that is only just starting misses the first request.
+        for _ in range(_GRACE_POLLS):
+            for end in list(self._enders):
+                end()
+            if done.wait(_POLL_SECONDS):
+                return
+        _stragglers.append(thread)
 
 
 def work_is_pending() -> bool:

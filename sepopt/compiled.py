@@ -1,9 +1,10 @@
 """Kernels that numba compiles on first use and caches. Import a module of kernels only when it is needed."""
 
 from collections.abc import Callable
-from typing import ParamSpec, TypeVar, cast
+from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
+import numba.extending
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
@@ -16,3 +17,19 @@ def kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
     except RuntimeError:  # No folder for the cache can be written.
         compiled = numba.njit(nogil=True)(function)
     return cast(Callable[_P, _R], compiled)
+
+
+def _instruction(name: str, *flags: int) -> Callable[[int], int]:
+    def typed(context: Any, word: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            constants = (context.get_constant(numba.types.boolean, flag) for flag in flags)
+            return getattr(builder, name)(arguments[0], *constants)
+
+        return numba.types.int64(word), generate
+
+    return cast(Callable[[int], int], numba.extending.intrinsic(typed))
+
+
+# For kernels alone, on 64-bit words. Each is one machine instruction.
+count_ones = _instruction("ctpop")
+lowest_one = _instruction("cttz", 0)

@@ -35,7 +35,7 @@ def report(graph: Graph, terms: Terms, run: Run) -> Result:
         edges=len(problem.edges if terms.importance is None else adjacent_pairs(graph)),
         status=status,
         stop=run.clock.stop,
-        cost=verdict and verdict.cost,
+        cost=verdict.cost if verdict else None,
         lower_bound=None if outcome.infeasible else plain(outcome.bound * problem.unit),
         design=design,
         unseparated=verdict.unseparated if verdict else [],

@@ -20,7 +20,7 @@ def design(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome)
         METHODS["coloring"].source, ratio=None, allowance=0, conditions="none", conditions_met=True
     )
     nodes = nodes_with_edges(problem)
-    first = best_independent_set(problem.neighbours, problem.weights, nodes, clock)
+    first = best_independent_set(problem.neighbours, problem.weights, nodes, clock, problem.tolerance)
     others = _colour_classes(problem, sorted(set(nodes).difference(first)), clock)
     others.sort(key=lambda members: -cost_of(members, problem.weights))
     assign(problem, [first, *others] if nodes else [], clock, outcome)

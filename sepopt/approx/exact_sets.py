@@ -1,6 +1,7 @@
 """The exact independent sets that `greedy`, `coloring`, Algorithm 5 and the check of peeled sets call for."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 
 from sepopt.clock import Clock
 from sepopt.exact.independent import heaviest_independent_set
@@ -10,14 +11,18 @@ _FLOW_FROM = 150
 
 
 def best_independent_set(
-    neighbours: Sequence[set[int]], weights: Sequence[int], nodes: list[int], clock: Clock
+    neighbours: Sequence[set[int]],
+    weights: Sequence[int],
+    nodes: list[int],
+    clock: Clock,
+    tolerance: Fraction = Fraction(0),
 ) -> list[int]:
     """A maximum-cost independent set of `nodes`, sorted, and maximal even where costs are 0.
 
     Large bipartite graphs such as grids defeat branching, but their vertex cover LP has a whole optimum.
     """
     if len(nodes) < _FLOW_FROM or not _is_bipartite(neighbours, nodes):
-        return heaviest_independent_set(neighbours, weights, clock, nodes)
+        return heaviest_independent_set(neighbours, weights, clock, nodes, tolerance)
 
     from sepopt.solvers.cover_lp import doubled_optimum
 

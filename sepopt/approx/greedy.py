@@ -17,7 +17,9 @@ def design(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome)
     outcome.promise = peeling_promise(METHODS["greedy"].source, problem, 0, "m > 2 log(classes)", met=False)
     classes = peel(
         problem,
-        lambda left, weights: best_independent_set(problem.neighbours, weights, left, clock),
+        lambda left, weights: best_independent_set(
+            problem.neighbours, weights, left, clock, problem.tolerance
+        ),
         clock,
     )
     outcome.promise = replace(outcome.promise, conditions_met=has_light_vectors(problem.m, len(classes)))

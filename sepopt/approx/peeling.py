@@ -82,7 +82,9 @@ def verify_peeling(
     """
     left, shortfalls = set(nodes), []
     for number, members in enumerate(classes, 1):
-        best = best_independent_set(problem.neighbours, problem.weights, sorted(left), clock)
+        best = best_independent_set(
+            problem.neighbours, problem.weights, sorted(left), clock, problem.tolerance
+        )
         found, wanted = (cost_of(chosen, problem.weights) * problem.unit for chosen in (members, best))
         if found < wanted:
             shortfalls.append(f"set {number} costs {plain(found)} against {plain(wanted)}")

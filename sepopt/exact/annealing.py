@@ -1,5 +1,7 @@
 """Simulated annealing over rows, compiled. Vectors are numbered lightest first."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,6 +10,38 @@ from sepopt.compiled import kernel
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Bits = NDArray[np.uint64]
+
+
+class Graph(NamedTuple):
+    """Node v's neighbours, and the edges to them, lie from `starts[v]` to `starts[v + 1]`."""
+
+    starts: Ints
+    adjacent: Ints
+    edge_of: Ints
+    weights: Floats
+    is_forbidden: NDArray[np.bool_]
+
+
+class Vectors(NamedTuple):
+    """Weights, columns, and which pairs lose an edge: as a table, as bit sets and as lists.
+
+    `level` and `clashes` have one more entry, for a node that has no vector.
+    """
+
+    level: Ints
+    level_start: Ints
+    holds: Ints
+    clashing: Floats
+    clashes: Bits
+    clash_starts: Ints
+    clash_with: Ints
+
+
+class Limits(NamedTuple):
+    importance: Floats
+    allowance: float
+    max_size: int
+    least_tolls: Floats
 
 
 @kernel
@@ -45,27 +79,23 @@ def _lightest_free(
 
 @kernel
 def anneal_by_eviction(
-    starts: Ints,
-    adjacent: Ints,
-    weights: Floats,
-    is_forbidden: NDArray[np.bool_],
-    clashes: Bits,
-    level: Ints,
-    level_start: Ints,
+    graph: Graph,
+    vectors: Vectors,
     chosen: Ints,
     best: Ints,
-    best_cost: float,
+    record: float,
     penalty: Floats,
     temperatures: Floats,
-    moves: int,
     random: Bits,
-) -> float:
+) -> bool:
     """Separate every edge at all times: a node takes a vector, and the neighbours that it clashes with move.
 
     A node with nowhere to go waits without a vector, at a penalty that grows while it waits.
-    Makes `moves` moves at each temperature, and returns the cost of `best`.
+    Makes n moves at each temperature, and says whether `best` now costs less than `record`.
     """
-    n, none = len(weights), len(level) - 1
+    starts, adjacent, _, weights, is_forbidden = graph
+    level, level_start, clashes = vectors.level, vectors.level_start, vectors.clashes
+    n, none, best_cost = len(weights), len(level) - 1, record
     blocked = np.zeros(clashes.shape[1], np.uint64)
     moved, previous = np.zeros(n, np.int64), np.zeros(n, np.int64)
     for temperature in temperatures:
@@ -77,7 +107,7 @@ def anneal_by_eviction(
                 penalty[v] += temperature
             else:
                 penalty[v] *= 0.999
-        for move in range(moves):
+        for move in range(n):
             v = _draw(random, n)
             if is_forbidden[v]:
                 continue
@@ -118,82 +148,94 @@ def anneal_by_eviction(
                 cost += change
                 waiting += stranded
             # Copying a large design at every gain would take longer than finding the gains.
-            if not waiting and cost < best_cost - 1e-9 and (n < 2000 or move >= moves - 8):
+            if not waiting and cost < best_cost - 1e-9 and (n < 2000 or move >= n - 8):
                 best_cost = cost
                 for u in range(n):
                     best[u] = chosen[u]
-    return best_cost
+    return best_cost < record
 
 
 @kernel
-def anneal_by_prices(
-    starts: Ints,
-    adjacent: Ints,
-    importance: Floats,
-    weights: Floats,
-    is_forbidden: NDArray[np.bool_],
-    clashing: Floats,
-    holds: Ints,
-    level: Ints,
-    allowance: float,
-    max_size: int,
+def anneal_by_tolls(
+    graph: Graph,
+    table: Vectors,
+    limits: Limits,
     chosen: Ints,
     best: Ints,
-    best_cost: float,
+    record: float,
+    tolls: Floats,
     prices: Floats,
-    temperatures: Floats,
-    moves: int,
+    schedule: Floats,
     random: Bits,
-) -> float:
-    """Redraw one row at a time, paying prices for lost edges and for crowded columns.
+) -> bool:
+    """Redraw one row at a time, paying a toll for each lost edge and a price for each crowded column.
 
-    Each price rises while its limit is broken and falls while it is kept. Returns the cost of `best`.
+    A toll rises while its edge is lost, and decays. There is one for each sum of the two weights: else
+    unit vectors, which clash with the fewest others, would never give way. No toll exceeds `prices[0]`
+    per importance. A price rises while its limit is broken. Says whether `best` now beats `record`.
     """
-    n, (vectors, m) = len(weights), holds.shape
-    lost, energy = np.zeros(vectors), np.zeros(vectors)
-    for temperature in temperatures:
-        cost, missed, sizes = 0.0, 0.0, np.zeros(m, np.int64)
+    starts, adjacent, edge_of, weights, is_forbidden = graph
+    level, _, holds, clashing, _, clash_starts, clash_with = table
+    importance, allowance, max_size, floors = limits
+    n, (vectors, m), best_cost = len(weights), holds.shape, record
+    energy, sizes = np.zeros(vectors), np.zeros(m, np.int64)
+    cost, missed = 0.0, 0.0
+    for v in range(n):
+        cost += weights[v] * level[chosen[v]]
+        for j in range(m):
+            sizes[j] += holds[chosen[v], j]
+        for e in range(starts[v], starts[v + 1]):
+            missed += importance[edge_of[e]] * clashing[chosen[v], chosen[adjacent[e]]] / 2
+    for sweep in range(len(schedule)):
+        temperature, rise = schedule[sweep, 0], schedule[sweep, 2]
+        if not sweep & 3:
+            decay = schedule[sweep, 1] ** (2 * min(4, len(schedule) - sweep))
+            for edge in range(len(tolls)):
+                for k in range(tolls.shape[1]):
+                    tolls[edge, k] = min(
+                        max(tolls[edge, k] * decay, floors[edge]), prices[0] * importance[edge]
+                    )
         for v in range(n):
-            cost += weights[v] * level[chosen[v]]
-            for j in range(m):
-                sizes[j] += holds[chosen[v], j]
+            if is_forbidden[v]:
+                continue
+            old = chosen[v]
+            for c in range(vectors):
+                energy[c] = weights[v] * level[c]
             for e in range(starts[v], starts[v + 1]):
-                missed += importance[e] * clashing[chosen[v], chosen[adjacent[e]]] / 2
-        for move in range(moves):
-            v = _draw(random, n)
-            if not is_forbidden[v]:
-                old = chosen[v]
-                for c in range(vectors):
-                    lost[c] = 0.0
-                for e in range(starts[v], starts[v + 1]):
-                    row, worth = clashing[chosen[adjacent[e]]], importance[e]
-                    for c in range(vectors):
-                        lost[c] += worth * row[c]
-                for c in range(vectors):
-                    over = max(0.0, missed + lost[c] - lost[old] - allowance)
-                    energy[c] = weights[v] * level[c] + prices[0] * (lost[c] + over) / 2
-                for j in range(m):
-                    sizes[j] -= holds[old, j]
-                    if sizes[j] >= max_size:
-                        for c in range(vectors):
-                            energy[c] += prices[1] * holds[c, j]
-                # A random vector among those within a random reach of the best.
-                reach, new, ties = energy.min() + _allowed_rise(random, temperature), old, 0
-                for c in range(vectors):
-                    if energy[c] <= reach:
-                        ties += 1
-                        if not _draw(random, ties):
-                            new = c
-                chosen[v] = new
-                cost += weights[v] * (level[new] - level[old])
-                missed += lost[new] - lost[old]
-                for j in range(m):
-                    sizes[j] += holds[new, j]
-            is_missing, is_crowded = missed > allowance + 1e-9, sizes.max() > max_size
-            prices[0] = min(1e9, max(1e-9, prices[0] * (1 + (0.02 if is_missing else -0.02) / n)))
+                other, edge = chosen[adjacent[e]], edge_of[e]
+                for i in range(clash_starts[other], clash_starts[other + 1]):
+                    energy[clash_with[i]] += tolls[edge, level[other] + level[clash_with[i]]]
+            for j in range(m if max_size < n else 0):
+                sizes[j] -= holds[old, j]
+                for c in range(vectors if sizes[j] >= max_size else 0):
+                    energy[c] += prices[1] * holds[c, j]
+            # A random vector among those within a random reach of the best.
+            reach, new, ties = np.inf, old, 0
+            for c in range(vectors):
+                reach = min(reach, energy[c])
+            reach += _allowed_rise(random, temperature)
+            for c in range(vectors):
+                if energy[c] <= reach:
+                    ties += 1
+                    if not _draw(random, ties):
+                        new = c
+            chosen[v] = new
+            cost += weights[v] * (level[new] - level[old])
+            for e in range(starts[v], starts[v + 1]):
+                edge, other = edge_of[e], chosen[adjacent[e]]
+                missed += importance[edge] * (clashing[other, new] - clashing[other, old])
+                if clashing[other, new]:
+                    k = level[other] + level[new]
+                    tolls[edge, k] = min(tolls[edge, k] * (1 + rise), 1e15, prices[0] * importance[edge])
+            is_missing, is_crowded = missed > allowance + 1e-9, False
+            for j in range(m if max_size < n else 0):
+                sizes[j] += holds[new, j]
+                is_crowded |= sizes[j] > max_size
+            if allowance:
+                prices[0] = min(1e9, max(1e-9, prices[0] * (1 + (0.02 if is_missing else -0.02) / n)))
             prices[1] = min(1e9, max(1e-9, prices[1] * (1 + (0.02 if is_crowded else -0.02) / n)))
-            if not is_missing and not is_crowded and cost < best_cost - 1e-9 and (n < 2000 or not move & 255):
+            if not is_missing and not is_crowded and cost < best_cost - 1e-9 and (n < 2000 or not v & 1023):
                 best_cost = cost
                 for u in range(n):
                     best[u] = chosen[u]
-    return best_cost
+    return best_cost < record

@@ -1,29 +1,23 @@
 """Strong: can each node have a row no heavier than the weight that it was given?"""
 
 from collections.abc import Collection, Sequence
-from math import comb
 
 from sepopt.clock import Clock
 from sepopt.design import ones
-from sepopt.exact.cores import Core, Realisation
+from sepopt.exact.cores import Core, Raiser, Realisation
 from sepopt.graphs.cliques import grow_clique
 from sepopt.problem import Edge, Problem, Rows
 from sepopt.solvers.sat import Sat
 from sepopt.vectors import of_weight
 
 _SHRINK_CONFLICTS = 300
-_MOST_CLAUSES = 6_000_000
-
-
-def is_practical(problem: Problem, top: int) -> bool:
-    return 2 * len(problem.edges) * sum(comb(problem.m, k) for k in range(top + 1)) <= _MOST_CLAUSES
 
 
 class AntichainCheck:
     """One SAT solver for the whole graph. Weights, and edges that may be excused, are assumptions."""
 
-    def __init__(self, problem: Problem, ranges: Sequence[range], clock: Clock) -> None:
-        self.problem, self.ranges = problem, ranges
+    def __init__(self, problem: Problem, ranges: Sequence[range], clock: Clock, symmetry: bool) -> None:
+        self.problem, self.ranges, self.symmetry = problem, ranges, symmetry
         self.sat = sat = Sat(clock)
         self.takes: list[dict[int, int]] = []
         self.light: list[dict[int, int]] = []
@@ -58,8 +52,8 @@ class AntichainCheck:
             sat.add_all((-x, -y, *unless) for x, y in clashes)
 
     def realise(self, levels: Sequence[int], excused: Collection[Edge], conflicts: int) -> Realisation:
-        """Ask for rows. While there are none, shrink the core, raise its cheapest node and ask again."""
-        weights = self.problem.weights
+        """Ask for rows. While there are none, shrink the core, raise its cheapest nodes and ask again."""
+        raiser = Raiser(self.problem.weights)
         limits = {v: k for v, k in enumerate(levels) if k in self.light[v]}
         edges = [edge for edge in self.needed if edge not in excused]
         found = Realisation()
@@ -68,12 +62,13 @@ class AntichainCheck:
             if answer is True:
                 found.rows = self._rows()
             if not isinstance(answer, tuple):
+                found.gave_up = answer is None
                 return found
-            nodes, blamed = self._shrink(*answer)
+            nodes, blamed = self._shrink(*answer, raiser.left)
             found.cores.append(Core([(v, 0, k) for v, k in nodes.items()], blamed))
             if nodes:
-                cheapest = min(nodes, key=weights.__getitem__)
-                limits = self._loosened(limits | {cheapest: nodes[cheapest]}, cheapest)
+                for v in raiser.pick(nodes):
+                    limits = self._loosened(limits | {v: nodes[v]}, v)
             elif blamed:
                 edges.remove(blamed[0])
             else:
@@ -84,9 +79,11 @@ class AntichainCheck:
             return limits | {v: limits[v] + 1}
         return {u: k for u, k in limits.items() if u != v}
 
-    def _shrink(self, limits: dict[int, int], edges: list[Edge]) -> tuple[dict[int, int], list[Edge]]:
+    def _shrink(
+        self, limits: dict[int, int], edges: list[Edge], costs: Sequence[int]
+    ) -> tuple[dict[int, int], list[Edge]]:
         """Cheapest first, so that the cut costs most to obey."""
-        for v in sorted(limits, key=self.problem.weights.__getitem__):
+        for v in sorted(limits, key=costs.__getitem__):
             while v in limits and isinstance(
                 smaller := self._ask(self._loosened(limits, v), edges, _SHRINK_CONFLICTS), tuple
             ):
@@ -109,7 +106,7 @@ class AntichainCheck:
 
     def _unit_clique(self, limits: dict[int, int]) -> list[int]:
         units = {v for v, k in limits.items() if k == 1}
-        if self.needed or not units:
+        if self.needed or not units or not self.symmetry:
             return []
         neighbours = self.problem.neighbours
         inside = {v: neighbours[v] & units for v in units}

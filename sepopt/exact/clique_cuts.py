@@ -1,7 +1,7 @@
 """Add a clique's rows to the level model only once a solution breaks them."""
 
 from collections import defaultdict
-from itertools import combinations, product
+from itertools import product
 from math import comb
 
 import numpy as np
@@ -13,6 +13,10 @@ from sepopt.formulations.level import LevelModel
 from sepopt.graphs.cliques import Clique, useful_cliques
 
 Floats = NDArray[np.float64]
+# Which of a clique's rows: its profiles, its capacity for a weight, or its crowding for (weight, t).
+Row = int | tuple[int, int] | None
+# Cliques, each with how far its row is broken.
+Broken = list[tuple[float, Clique]]
 _SLACK = 1e-4
 
 
@@ -25,6 +29,7 @@ class CliqueCuts:
             by_size[len(clique)].append(clique)
         self._by_size = {size: np.array(cliques) for size, cliques in sorted(by_size.items(), reverse=True)}
         self._added: set[tuple[object, ...]] = set()
+        self._broken: dict[tuple[int, int], Broken] = defaultdict(list)
         self._lowest = np.array([span[0] for span in levels.ranges])
         places = [(v, k, x) for v, steps in enumerate(levels.heavy) for k, x in steps.items()]
         self._node, self._weight, self._variable = np.array(places, np.intp).reshape(-1, 3).T
@@ -33,12 +38,13 @@ class CliqueCuts:
         """Entry [v, k] is how much of node v has weight k."""
         at_least = (np.arange(self.levels.top + 2) <= self._lowest[:, None]).astype(float)
         at_least[self._node, self._weight] = point[self._variable]
-        return at_least[:, :-1] - at_least[:, 1:]
+        return -np.diff(at_least)
 
     def separate(self, point: Floats) -> bool:
         """Add rows that the point breaks, and say whether there were any."""
         before = len(self._added)
         shares = self.shares(point)
+        self.clock.effort += 2e-4 + 2e-7 * len(self.cliques) * shares.shape[1]
         if self.levels.missed:
             self._crowding(shares, point)
         elif self.problem.strong:
@@ -56,7 +62,7 @@ class CliqueCuts:
                 for k in range(self.levels.top + 1):
                     self._add_once(clique, k)
 
-    def _add_once(self, clique: Clique, what: int | tuple[int, ...] | None) -> None:
+    def _add_once(self, clique: Clique, what: Row) -> None:
         if (key := (what, *clique)) in self._added:
             return
         self._added.add(key)
@@ -65,9 +71,9 @@ class CliqueCuts:
         elif isinstance(what, int):
             self.levels.add_capacity(clique, what)
         else:
-            self.levels.add_crowding(clique, what)
+            self.levels.add_crowding(clique, *what)
 
-    def _add_spread(self, broken: list[tuple[float, Clique]], what: int | None) -> None:
+    def _add_spread(self, broken: Broken, what: Row) -> None:
         """The worst first, and only a few at any node: overlapping cliques say much the same."""
         uses = [0] * self.problem.n
         for _, clique in sorted(broken, key=lambda item: -item[0]):
@@ -79,7 +85,8 @@ class CliqueCuts:
     def _capacities(self, shares: Floats) -> None:
         for k in range(self.levels.top + 1):
             self.clock.check()
-            vectors, broken = comb(self.problem.m, k), []
+            vectors = comb(self.problem.m, k)
+            broken: Broken = []
             for size, members in self._by_size.items():
                 if size > vectors:
                     excess = shares[:, k][members].sum(axis=1) - vectors
@@ -88,7 +95,8 @@ class CliqueCuts:
             self._add_spread(broken, k)
 
     def _profiles(self, shares: Floats) -> None:
-        lighter, broken = shares.cumsum(axis=1)[:, 1:], []
+        lighter = shares.cumsum(axis=1)[:, 1:]
+        broken: Broken = []
         for size, members in self._by_size.items():
             self.clock.check()
             profiles = np.array(lightest_profiles(self.problem.m, size))
@@ -110,28 +118,42 @@ class CliqueCuts:
 
     def _crowding(self, shares: Floats, point: Floats) -> None:
         problem = self.problem
-        excused = point[self.levels.missed]
+        ends = np.array(problem.edges)
+        keys = np.concatenate([ends @ (problem.n, 1), ends @ (1, problem.n)])
+        order = np.argsort(keys)
+        keys, excused = keys[order], np.tile(point[self.levels.missed], 2)[order]
+        if problem.strong:
+            shares = shares.cumsum(axis=1)
         for k in range(int(problem.strong), self.levels.top + 1):
-            share, vectors = shares[:, k].tolist(), comb(problem.m, k)
-            for clique in self.cliques if vectors > 1 else [*map(list, problem.edges), *self.cliques]:
-                self.clock.check()
-                members = [v for v in clique if share[v] > _SLACK]
-                if sum(share[v] for v in members) > vectors + _SLACK:
-                    self._crowd(members, share, excused, k)
+            vectors, share = self.levels.classes(k), shares[:, k]
+            groups = self._by_size if vectors > 1 else self._by_size | {2: ends}
+            for members in groups.values():
+                crowds = members[share[members].sum(axis=1) > vectors + _SLACK]
+                for some in (
+                    np.array_split(crowds, 1 + crowds.size * members.shape[1] // 10**6) if len(crowds) else ()
+                ):
+                    self.clock.check()
+                    places = np.searchsorted(keys[:-1], some[:, :, None] * problem.n + some[:, None, :])
+                    self._crowd(some, share[some], excused[places] * (1 - np.eye(some.shape[1])), k)
+        for what, broken in self._broken.items():
+            self._add_spread(broken, what)
+        self._broken.clear()
 
-    def _crowd(self, members: list[int], share: list[float], excused: Floats, k: int) -> None:
+    def _crowd(self, cliques: NDArray[np.intp], present: Floats, between: Floats, k: int) -> None:
         """For each t, drop the nodes that bring more excuses than crowding, then test what is left."""
-        vectors = comb(self.problem.m, k)
-        between = np.zeros((len(members), len(members)))
-        for (i, u), (j, v) in combinations(enumerate(members), 2):
-            between[i, j] = between[j, i] = excused[self.problem.edge_index(u, v)]
-        present = np.array([share[v] for v in members])
-        for t in range(1, int(present.sum() / vectors) + 1):
-            keep = np.ones(len(members), bool)
-            while keep.any():
-                gain = np.where(keep, t * present - between @ keep, np.inf)
-                if gain.min() >= 0:
+        vectors, each = self.levels.classes(k), np.arange(len(cliques))
+        self.clock.effort += 1e-8 * between.size
+        for t in range(1, int(present.sum(axis=1).max() / vectors) + 1):
+            keep = present > _SLACK
+            lost = (between @ keep[:, :, None])[:, :, 0]
+            while True:
+                gain = np.where(keep, t * present - lost, np.inf)
+                worst = gain.argmin(axis=1)
+                hurt = np.flatnonzero(gain[each, worst] < _SLACK)
+                if not len(hurt):
                     break
-                keep[gain.argmin()] = False
-            if t * present @ keep - keep @ between @ keep / 2 > vectors * t * (t + 1) / 2 + _SLACK:
-                self._add_once([v for v, kept in zip(members, keep, strict=True) if kept], (0,) * k + (t,))
+                keep[hurt, worst[hurt]] = False
+                lost[hurt] -= between[hurt, worst[hurt]]
+            excess = ((t * present - lost / 2) * keep).sum(axis=1) - vectors * t * (t + 1) / 2
+            for i in np.flatnonzero(excess > _SLACK):
+                self._broken[k, t].append((excess[i] / keep[i].sum(), cliques[i][keep[i]].tolist()))

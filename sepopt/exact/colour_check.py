@@ -7,6 +7,7 @@ coloured with the C(m, k) vectors of that weight. A core is a subgraph that need
 from collections.abc import Collection, Sequence
 from itertools import combinations, count, islice
 from math import comb
+from typing import Literal
 
 from sepopt.clock import Clock
 from sepopt.exact.cores import Core, Realisation
@@ -20,12 +21,13 @@ _SHRINK_CONFLICTS = 1000
 
 
 class ColourCheck:
-    def __init__(self, problem: Problem, clock: Clock) -> None:
-        self.problem, self.clock = problem, clock
+    def __init__(self, problem: Problem, clock: Clock, symmetry: bool) -> None:
+        self.problem, self.clock, self.symmetry = problem, clock, symmetry
 
     def realise(self, levels: Sequence[int], excused: Collection[Edge], conflicts: int) -> Realisation:
         """Colour weight by weight. The cheapest node of each core moves up to the next weight."""
         problem = self.problem
+        self.clock.effort += 2e-6 * (problem.n + len(problem.edges))
         found, rows = Realisation(), [0] * problem.n
         raised: list[int] = []
         for k in range(problem.m + 1):
@@ -38,6 +40,7 @@ class ColourCheck:
                     graph[u].remove(v)
                     graph[v].remove(u)
             colours, raised, cores = self._colour_most(graph, comb(problem.m, k), conflicts)
+            found.gave_up |= len(raised) > len(cores)
             for core in cores:
                 edges = (
                     [(u, v) for u, v in combinations(core, 2) if v in graph[u]] if problem.allowance else []
@@ -57,7 +60,7 @@ class ColourCheck:
         dropped, cores = [], []
         kernel, easy = peel_below(graph, graph, available)
         for part in components(graph, sorted(kernel)):
-            question = Colouring(graph, available, self.clock)
+            question = Colouring(graph, available, self.clock, self.symmetry)
             while part:
                 answer = question.colour(part, conflicts)
                 if isinstance(answer, dict):
@@ -86,8 +89,8 @@ def colour_in_reverse(graph: Subgraph, colours: dict[int, int], peeled: Sequence
 class Colouring:
     """Colouring questions about ever smaller parts of one graph, put to one SAT solver."""
 
-    def __init__(self, graph: Subgraph, available: int, clock: Clock) -> None:
-        self.graph, self.available, self.clock = graph, available, clock
+    def __init__(self, graph: Subgraph, available: int, clock: Clock, symmetry: bool) -> None:
+        self.graph, self.available, self.clock, self.symmetry = graph, available, clock, symmetry
         self._present: dict[int, int] = {}
 
     def colour(self, nodes: list[int], conflicts: int) -> dict[int, int] | list[int] | None:
@@ -112,7 +115,7 @@ class Colouring:
                     core = smaller
         return core
 
-    def _ask(self, nodes: list[int], conflicts: int) -> list[int] | bool | None:
+    def _ask(self, nodes: list[int], conflicts: int) -> list[int] | Literal[True] | None:
         members = set(nodes)
         inside = {v: self.graph[v] & members for v in nodes}
         hubs = sorted(nodes, key=lambda v: -len(inside[v]))[:3]
@@ -122,6 +125,7 @@ class Colouring:
         if not members <= self._present.keys():
             self._encode(inside)
         # Colours are interchangeable, so a clique can be given the first ones.
+        clique = clique if self.symmetry else []
         literals = {self._has[v][c]: v for c, v in enumerate(clique)}
         literals |= {self._present[v]: v for v in nodes if v not in clique}
         answer = self._sat.solve(list(literals), conflicts)

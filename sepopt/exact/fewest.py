@@ -1,7 +1,6 @@
 """The fewest interventions for which a design can be found."""
 
 from collections.abc import Iterator
-from itertools import islice
 
 from sepopt.clock import Clock
 from sepopt.exact.construct import any_quick_design
@@ -13,7 +12,7 @@ from sepopt.problem import Problem, Rows
 from sepopt.settings import Settings
 
 # Deciding whether one fewer would do is NP-hard, so it gets a few seconds' work and no more.
-_STEPS = 4
+_EFFORT = 1.5
 
 
 def enough_interventions(problem: Problem, least: int, clock: Clock) -> tuple[int, Rows]:
@@ -53,9 +52,13 @@ def ever_fewer(
     yield m, rows, m == least
     while m > least:
         best = Incumbent(problem.changed(m=m - 1), target=(m - 1) * sum(problem.weights))
-        steps = proof_steps(best, settings, clock) if prove else heuristic_steps(best, settings, clock)
-        for _ in islice(steps, _STEPS):
-            pass
+        steps = (
+            proof_steps(best, settings, clock, _EFFORT) if prove else heuristic_steps(best, settings, clock)
+        )
+        enough = clock.effort + _EFFORT
+        for _ in steps:
+            if clock.effort > enough:
+                break
         if best.rows is None:
             yield m, rows, best.is_settled
             return

@@ -1,114 +1,153 @@
-"""Choose row weights with the level model, check them by SAT, and add the cores as cuts."""
+"""Choose row weights with the level model, check them, and add what the check objects to as cuts."""
 
-import os
-import time
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from sepopt.clock import Clock
+from sepopt.exact.checks import WeightCheck
 from sepopt.exact.clique_cuts import CliqueCuts
-from sepopt.exact.colour_check import ColourCheck
 from sepopt.exact.construct import descend
 from sepopt.exact.incumbent import Incumbent, Steps
 from sepopt.formulations.level import LevelModel
 from sepopt.formulations.limits import cut_overshoot
 from sepopt.formulations.model import Values, summed
 from sepopt.settings import Settings
-from sepopt.solvers.linear import Relaxation
+from sepopt.solvers.linear import Floats, Relaxation
 from sepopt.solvers.minimise import Watcher, minimise
+from sepopt.solvers.tree import Tree
 
-
-def log(*a):
-    if os.environ.get("V"):
-        print(f"{time.process_time():.2f}", *a, flush=True)
+_FIRST_CONFLICTS = 1000
 
 
 class LevelSearch:
-    def __init__(self, best: Incumbent, settings: Settings, clock: Clock) -> None:
+    """The model and its cuts are shared by three ways to solve it: `relax`, `branch` and `repeat`."""
+
+    def __init__(
+        self, best: Incumbent, settings: Settings, clock: Clock, sets: Sequence[Sequence[int]] = ()
+    ) -> None:
+        """Given all maximal independent `sets`, the relaxation is that of the stable-set formulation."""
         self.best, self.problem, self.settings, self.clock = best, best.problem, settings, clock
         self.levels = LevelModel(self.problem)
+        self.model = self.levels.model
         self.cliques = CliqueCuts(self.levels, clock)
-        self.conflicts = 20_000
-        self._check = None
-        self.relaxation = Relaxation(self.levels.model, clock, settings.threads)
+        self.check = WeightCheck(self.problem, self.levels.ranges, self.cliques.cliques, settings, clock)
+        self.conflicts = _FIRST_CONFLICTS
+        self.sets = sets
 
-    def relax(self) -> None:
-        while not self.best.is_settled:
-            relaxed = self.relaxation.solve()
-            self.best.raise_bound(relaxed.bound)
-            if relaxed.point is None:
-                return
-            if self.cliques.separate(relaxed.point):
-                continue
-            frac = int((np.abs(relaxed.point - relaxed.point.round()) > 1e-6).sum())
-            log("lp", relaxed.bound, frac, len(self.levels.model.low), self.best.cost)
-            if self.best.is_settled:
-                return
-            if frac or not self.examine(relaxed.point.round().astype(int).tolist()):
-                return
+    @cached_property
+    def relaxation(self) -> Relaxation:
+        if not self.sets:
+            return Relaxation(self.model, self.clock)
+        from sepopt.exact.set_pricing import SetPricing
 
-    def steps(self) -> Steps:
-        best, model = self.best, self.levels.model
-        self.relax()
-        if not self.levels.missed and len(self.cliques.cliques) < 3000:
+        return SetPricing(self.levels, self.sets, self.clock)
+
+    def relax(self) -> Steps:
+        """Solve the linear relaxation, for as long as cuts are found. On real networks it is often whole."""
+        while not self._is_over():
+            relaxed, rows = self.relaxation.solve(), len(self.model.low)
+            self._raise_bound(relaxed.bound)
+            if relaxed.point is None or self._is_over():
+                return
+            if not self.cliques.separate(relaxed.point):
+                is_whole = np.abs(relaxed.point - relaxed.point.round()).max(initial=0) < 1e-6
+                if is_whole:
+                    self._examine(_whole(relaxed.point))
+                elif self.problem.strong and not self.levels.missed:
+                    # Rounded up, it has only cores whose cuts the point breaks.
+                    self._check(_whole(np.ceil(relaxed.point - 1e-6)), may_insist=False)
+                if len(self.model.low) == rows:
+                    return
+            yield
+
+    def branch(self) -> Steps:
+        """One tree for all cuts. It wins where cuts are many and the model is small."""
+        ceiling = self.model.offset + sum(self.model.objective) + 1
+
+        def cut(point: Floats, is_whole: bool) -> bool:
+            if is_whole:
+                return self._examine(_whole(point))
+            return not self.sets and self.cliques.separate(point)
+
+        tree = Tree(self.relaxation, lambda: ceiling if self.best.below is None else self.best.below, cut)
+        for bound in tree.bounds():
+            self._raise_bound(bound)
+            if self._is_over():
+                return
+            yield
+
+    def repeat(self) -> Steps:
+        """Solve the integer program afresh after each round of cuts, on any back end."""
+        best, model = self.best, self.model
+        prover = ("level", "highs" if self.settings.solver == "auto" else self.settings.solver)
+        if not self.levels.missed and len(self.cliques.cliques) < 20_000:
             self.cliques.add_all()
-        yield
-        while not best.is_settled:
-            seen = []
+        while not self._is_over():
+            seen: list[Values] = []
+            watcher = Watcher(seen.append, lambda bound: best.raise_bound(bound, prover))
             answer = minimise(
                 model,
                 self.settings,
                 self.clock,
-                Watcher(seen.append, best.raise_bound),
+                watcher,
                 below=best.below,
                 tolerance=self.problem.tolerance,
                 brief=True,
             )
-            log("mip", answer.bound, len(seen), len(model.low), best.cost)
             if answer.infeasible:
-                best.prove_infeasible()
-            if best.is_settled:
+                best.prove_infeasible(prover)
+            if best.is_settled or answer.values is None:
                 return
-            if not self.examine(answer.values):
-                self.conflicts *= 2
-            for values in seen[::-1]:
-                if (
-                    values != answer.values
-                    and not best.is_settled
-                    and (
-                        best.below is None
-                        or model.value(values + [0] * (len(model.names) - len(values))) < best.below
-                    )
-                ):
-                    self.examine(values)
-            log("  cores", len(model.low), best.cost)
+            others = [
+                values
+                for values in seen[::-1]
+                if values != answer.values and model.value(values) < (best.below or 0)
+            ]
+            if not self._examine(answer.values):
+                return
+            for values in others[:3]:
+                if not self._is_over():
+                    self._examine(values, may_insist=False)
             yield
 
-    def examine(self, values: Values) -> bool:
+    def _is_over(self) -> bool:
+        if self.model.contradictory:
+            self.best.prove_infeasible(("level", "highs"))
+        return self.best.is_settled
+
+    def _raise_bound(self, bound: int) -> None:
+        if bound > self.model.offset + sum(self.model.objective):
+            self.best.prove_infeasible(("level", "highs"))
+        else:
+            self.best.raise_bound(bound, ("level", "highs"))
+
+    def _examine(self, values: Values, may_insist: bool = True) -> bool:
+        """Cut the solution off, or turn it into a design. False if nothing more can be learned from it."""
         problem, levels = self.problem, self.levels
-        if cut_overshoot(levels.model, problem, levels.missed, values) or self.cliques.separate(
+        if cut_overshoot(self.model, problem, levels.missed, values) or self.cliques.separate(
             np.array(values, float)
         ):
             return True
-        if self._check is None:
-            from sepopt.exact.antichain_check import AntichainCheck
+        return self._check(values, may_insist)
 
-            self._check = (
-                AntichainCheck(problem, levels.ranges, self.clock)
-                if problem.strong
-                else ColourCheck(problem, self.clock)
-            )
+    def _check(self, values: Values, may_insist: bool) -> bool:
+        problem, levels, best = self.problem, self.levels, self.best
         excused = {edge for edge, x in zip(problem.edges, levels.missed, strict=False) if values[x]}
-        found = self._check.realise(levels.levels(values), excused, self.conflicts)
-        log("    sizes", [len(c.nodes) for c in found.cores])
+        found = self.check.realise(levels.levels(values), excused, self.conflicts)
         for core in found.cores:
-            levels.at_most(
-                ((v, low, high, 1) for v, low, high in core.nodes),
-                len(core.nodes) - 1,
-                summed(levels.excuses(core.edges), -1),
-            )
+            excuses = summed(levels.excuses(core.edges), -1)
+            levels.at_most(((v, low, high, 1) for v, low, high in core.nodes), len(core.nodes) - 1, excuses)
         if found.rows is not None:
-            self.best.offer(found.rows)
-            if not self.best.is_settled and problem.admits(found.rows):
-                self.best.offer(descend(problem, found.rows, self.clock))
-        return bool(found.cores)
+            best.offer(found.rows)
+            if not best.is_settled and problem.admits(found.rows):
+                best.offer(descend(problem, found.rows, self.clock))
+        if found.gave_up and not found.cores and may_insist:
+            self.conflicts *= 2
+        return bool(found.cores) or found.gave_up
+
+
+def _whole(point: Floats) -> list[int]:
+    values: list[int] = point.round().astype(int).tolist()
+    return values

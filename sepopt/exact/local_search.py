@@ -1,22 +1,23 @@
 """Find cheap designs by annealing. It proves nothing: every design that it finds is checked."""
 
-from itertools import chain, islice
+from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
 from sepopt.clock import Clock
+from sepopt.exact import annealing
+from sepopt.exact.annealing import Floats, Graph, Ints, Limits, Vectors
+from sepopt.exact.construct import descend
 from sepopt.exact.incumbent import Incumbent
 from sepopt.formulations.limits import weight_ranges
 from sepopt.problem import separates
 from sepopt.vectors import lightest_first
 
 _MOST_VECTORS = 400
-# Neighbour visits between two looks at the clock.
+# Work is counted in neighbour visits: this many in a second, and between two looks at the clock.
+_PER_SECOND = 400_000_000
 _SLICE = 10_000_000
-import os
-
-HOT = float(os.environ.get("HOT", 0.5))
-COLD = float(os.environ.get("COLD", 0.15))
 
 
 class LocalSearch:
@@ -24,82 +25,122 @@ class LocalSearch:
         self.best, self.clock = best, clock
         self.problem = problem = best.problem
         self.random = np.array([seed % 2**63], np.uint64)
-        self.by_prices = (
-            bool(problem.allowance) or problem.max_size is not None or bool(os.environ.get("PRICES"))
-        )
+        self.can_evict = not problem.allowance and problem.max_size is None
 
         top = max(span[-1] for span in weight_ranges(problem))
-        lowest = int(problem.strong and not problem.allowance)
-        light = islice(lightest_first(problem.m), lowest, max(_MOST_VECTORS, problem.m + 1))
-        vectors = {vector for vector in chain(light) if vector.bit_count() <= top} | set(best.rows or ())
-        self.vectors = sorted(vectors, key=lambda vector: (vector.bit_count(), vector))
-        self.clashing = np.array(
-            [[not separates(a, b, problem.strong) for b in self.vectors] for a in self.vectors]
+        light = islice(
+            lightest_first(problem.m), int(problem.strong and not problem.allowance), _MOST_VECTORS
         )
-        self.level = np.array([vector.bit_count() for vector in self.vectors], np.int64)
+        vectors = {vector for vector in light if vector.bit_count() <= top} | set(best.rows or ()) or {0}
+        self.rows = sorted(vectors, key=lambda vector: (vector.bit_count(), vector))
+        self.vectors = _vector_tables(self.rows, problem.m, problem.strong)
 
         ends = np.array(problem.edges, np.int64).reshape(-1, 2)
         tails = np.concatenate([ends[:, 0], ends[:, 1]])
         order = np.argsort(tails, kind="stable")
-        self.starts = np.searchsorted(tails[order], np.arange(problem.n + 1)).astype(np.int64)
-        self.adjacent = np.concatenate([ends[:, 1], ends[:, 0]])[order]
-        self.worth = sum(problem.importance) // len(problem.edges)
-        self.importance = np.tile([worth / self.worth for worth in problem.importance], 2)[order]
         self.scale = max(1, sorted(problem.weights)[problem.n // 2], max(problem.weights) >> 40)
-        self.weights = np.array([weight / self.scale for weight in problem.weights])
-        self.is_forbidden = np.zeros(problem.n, np.bool_)
-        self.is_forbidden[list(problem.forbidden)] = True
-
-    @property
-    def sweep_work(self) -> int:
-        """About how many neighbours are visited when each node is moved once."""
-        degrees = np.diff(self.starts)
-        if self.by_prices:
-            return int((degrees.sum() + 5 * len(degrees)) * (4 + len(self.vectors) // 2))
-        return int(40 * len(degrees) + 5 * degrees.sum() + (degrees**2).sum() // (2 + len(self.vectors) // 4))
+        worth = sum(problem.importance) // len(problem.edges)
+        self.graph = Graph(
+            np.searchsorted(tails[order], np.arange(problem.n + 1)).astype(np.int64),
+            np.concatenate([ends[:, 1], ends[:, 0]])[order],
+            (order % len(ends)).astype(np.int64),
+            np.array([weight / self.scale for weight in problem.weights]),
+            np.isin(np.arange(problem.n), list(problem.forbidden)),
+        )
+        weights = self.graph.weights
+        positive = weights[weights > 0] if weights.any() else np.ones(1)
+        self.usual, self.cheap = float(positive.mean()), float(np.quantile(positive, 0.1))
+        self.limits = Limits(
+            np.array([importance / worth for importance in problem.importance]),
+            problem.allowance / worth,
+            problem.n if problem.max_size is None else min(problem.n, problem.max_size),
+            0.7 * weights[ends].min(axis=1) + 0.1 * self.cheap,
+        )
+        degrees, count = np.diff(self.graph.starts), len(self.rows)
+        self._toll_sweep = int(
+            degrees.sum() * (6 + self.vectors.clashing.sum() / count) + problem.n * (30 + 4 * count)
+        )
+        self._eviction_sweep = int(
+            40 * problem.n + 5 * degrees.sum() + (degrees**2).sum() // (2 + count // 4)
+        )
 
     def polish(self) -> None:
-        """A bounded effort: about a second, or ten on a very large graph."""
-        self.anneal(min(3000 * self.sweep_work, max(3 * 10**8, min(300 * self.sweep_work, 3 * 10**9))))
+        """A bounded effort: under a second, or ten on a very large graph."""
+        sweep = self._toll_sweep / _PER_SECOND
+        for _ in range(2):
+            self.anneal(min(5000 * sweep, max(0.4, min(200 * sweep, 4))))
 
-    def anneal(self, work: int, heat: float = 1.0) -> None:
-        """One cooling from the best design, of about `work` neighbour visits."""
-        from sepopt.exact import annealing
+    def anneal(self, seconds: float) -> None:
+        """One cooling of each kind, from the best design. The time is counted, not measured."""
+        self.clock.effort += seconds
+        work = int(seconds * _PER_SECOND)
+        if not self.best.is_settled:
+            self.by_tolls(work * 2 // 3 if self.can_evict else work)
+        if self.can_evict and not self.best.is_settled:
+            self.by_eviction(work // 3)
+        if self.best.rows is not None and not self.best.is_settled:
+            self.best.offer(descend(self.problem, self.best.rows, self.clock))
 
-        problem, n, none = self.problem, self.problem.n, len(self.vectors)
-        positive = self.weights[self.weights > 0] if self.weights.any() else np.ones(1)
-        hot, cold = HOT * heat * float(positive.mean()), COLD * float(np.quantile(positive, 0.1))
-        temperatures = np.geomspace(max(hot, cold), cold, max(10, work // self.sweep_work))
+    def by_tolls(self, work: int) -> None:
+        """Designs may lose edges on the way, which lets the search leave a poor region."""
+        sweeps = max(20, work // self._toll_sweep)
+        # Each sweep's temperature, decay of tolls, and rise of tolls. The last ones only repair.
+        cooling = [
+            np.geomspace(0.12 * self.usual, 0.1 * self.cheap, sweeps),
+            1 - np.geomspace(0.02, 0.001, sweeps),
+            np.full(sweeps, 0.3),
+        ]
+        repair = np.tile([0.02 * self.cheap, 1, 1], (40 + sweeps // 20, 1))
+        schedule = np.vstack([np.transpose(cooling), repair])
+        chosen = self._start(missing=0)
+        found = chosen.copy()
+        tolls = np.repeat(2 * self.limits.least_tolls[:, None], 2 * self.vectors.level[-2] + 1, axis=1)
+        prices = np.array([2 * self.usual if self.problem.allowance else np.inf, self.usual])
+        for some in self._slices(schedule, work):
+            state = (chosen, found, self._record(), tolls, prices)
+            if annealing.anneal_by_tolls(self.graph, self.vectors, self.limits, *state, some, self.random):
+                self._offer(found)
+
+    def by_eviction(self, work: int) -> None:
+        heat = 0.15 if self.problem.strong else 0.5
+        cold = 0.15 * self.cheap
+        temperatures = np.geomspace(max(heat * self.usual, cold), cold, max(10, work // self._eviction_sweep))
         temperatures[-2:] /= 100
-        number = {vector: i for i, vector in enumerate(self.vectors)}
-        if self.best.rows is not None and all(row in number for row in self.best.rows):
-            chosen = np.array([number[row] for row in self.best.rows], np.int64)
-        else:
-            chosen = np.where(self.is_forbidden | self.by_prices, 0, none).astype(np.int64)
-        found, record = chosen.copy(), np.inf if self.best.cost is None else self.best.cost / self.scale
+        chosen = self._start(missing=len(self.rows))
+        found, penalties = chosen.copy(), np.zeros(self.problem.n)
+        for some in self._slices(temperatures, work):
+            state = (chosen, found, self._record(), penalties)
+            if annealing.anneal_by_eviction(self.graph, self.vectors, *state, some, self.random):
+                self._offer(found)
 
-        holds = np.array([[vector >> j & 1 for j in range(problem.m)] for vector in self.vectors], np.int64)
-        clashing, prices = self.clashing.astype(float), np.full(2, 2 * float(positive.mean()))
-        padded = np.pad(self.clashing, ((0, 1), (0, -none % 64)))
-        clashes = np.ascontiguousarray(np.packbits(padded, axis=1, bitorder="little")).view("<u8")
-        level = np.append(self.level, self.level[-1] + 1)
-        level_start = np.searchsorted(self.level, np.arange(level[-1] + 2)).astype(np.int64)
-        penalty = np.zeros(n)
-        for some in np.array_split(temperatures, min(len(temperatures), 1 + work // _SLICE)):
+    def _slices(self, schedule: Floats, work: int) -> Iterator[Floats]:
+        for some in np.array_split(schedule, min(len(schedule), 1 + work // _SLICE)):
             self.clock.check()
-            if self.by_prices:
-                cost = annealing.anneal_by_prices(
-                    self.starts, self.adjacent, self.importance, self.weights, self.is_forbidden, clashing, holds,
-                    self.level, problem.allowance / self.worth, n if problem.max_size is None else min(n, problem.max_size),
-                    chosen, found, record, prices, some, n, self.random,
-                )  # fmt: skip
-            else:
-                cost = annealing.anneal_by_eviction(
-                    self.starts, self.adjacent, self.weights, self.is_forbidden, clashes, level, level_start,
-                    chosen, found, record, penalty, some, n, self.random,
-                )  # fmt: skip
-            if cost < record:
-                record = cost
-                self.best.offer([self.vectors[i] for i in found.tolist()])
-                if self.best.is_settled:
-                    return
+            if not self.best.is_settled:
+                yield np.ascontiguousarray(some)
+
+    def _start(self, missing: int) -> Ints:
+        number = {vector: i for i, vector in enumerate(self.rows)}
+        chosen = [number.get(row, missing) for row in self.best.rows] if self.best.rows else missing
+        return np.where(self.graph.is_forbidden, 0, chosen).astype(np.int64)
+
+    def _record(self) -> float:
+        return np.inf if self.best.cost is None else self.best.cost / self.scale
+
+    def _offer(self, chosen: Ints) -> None:
+        self.best.offer([self.rows[i] for i in chosen.tolist()])
+
+
+def _vector_tables(rows: list[int], m: int, strong: bool) -> Vectors:
+    clashing = np.array([[not separates(a, b, strong) for b in rows] for a in rows])
+    padded = np.pad(clashing, ((0, 1), (0, -len(rows) % 64)))
+    level = np.array([row.bit_count() for row in rows] + [rows[-1].bit_count() + 1], np.int64)
+    return Vectors(
+        level,
+        np.searchsorted(level[:-1], np.arange(level[-1] + 2)).astype(np.int64),
+        np.array([[row >> j & 1 for j in range(m)] for row in rows], np.int64),
+        clashing.astype(float),
+        np.ascontiguousarray(np.packbits(padded, axis=1, bitorder="little")).view("<u8"),
+        np.append(0, clashing.sum(axis=1).cumsum()).astype(np.int64),
+        np.nonzero(clashing)[1].astype(np.int64),
+    )

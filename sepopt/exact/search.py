@@ -111,7 +111,7 @@ def _solved_as_chordal(best: Incumbent, settings: Settings, clock: Clock) -> boo
         return False
     from sepopt.exact.chordal import solve_chordal
 
-    return solve_chordal(best.problem, clock, _Feeding(best))
+    return solve_chordal(best.problem, clock, _Feeding(best), settings)
 
 
 class _Feeding(Outcome):

@@ -51,9 +51,9 @@ class LevelModel:
     def add_clique(self, clique: Clique) -> None:
         """Add what a clique implies for the weights of its nodes."""
         if self.missed:
-            for top in range(self.top + 1):
-                for crowding in range(1, len(clique)):
-                    self.add_crowding(clique, [crowding] * (top + 1))
+            for k in range(self.top + 1):
+                for t in range(1, (len(clique) - 1) // self.classes(k) + 1):
+                    self.add_crowding(clique, k, t)
         elif self.problem.strong:
             self._add_profile_choice(clique)
         else:
@@ -65,15 +65,18 @@ class LevelModel:
         if len(clique) > (vectors := comb(self.problem.m, weight)):
             self.at_most(((v, weight, weight, 1) for v in clique), vectors)
 
-    def add_crowding(self, clique: Clique, crowding: Sequence[int]) -> None:
-        """q nodes of a clique on r vectors lose at least t·q − r·t(t + 1)/2 edges, for any whole t ≥ 0.
+    def classes(self, weight: int) -> int:
+        """The vectors of this weight; for the strong kind, the chains that hold all up to this weight."""
+        return comb(self.problem.m, min(weight, self.problem.m // 2) if self.problem.strong else weight)
 
-        That is the sum of s(s − 1)/2 ≥ t·s − t(t + 1)/2 over the vectors, with s nodes on each.
-        `crowding[k]` is the t for weight k; the losses of different weights add up.
+    def add_crowding(self, clique: Clique, weight: int, t: int) -> None:
+        """q nodes of a clique in r `classes` lose at least t·q − r·t(t + 1)/2 edges, for any whole t ≥ 0.
+
+        That is the sum of s(s − 1)/2 ≥ t·s − t(t + 1)/2 over the classes, with s nodes in each.
         """
-        slack = sum(comb(self.problem.m, k) * t * (t + 1) // 2 for k, t in enumerate(crowding))
-        if max(crowding) * len(clique) > slack:
-            counted = ((v, k, k, t) for v in clique for k, t in enumerate(crowding))
+        slack = self.classes(weight) * t * (t + 1) // 2
+        if t * len(clique) > slack:
+            counted = ((v, 0 if self.problem.strong else weight, weight, t) for v in clique)
             self.at_most(counted, slack, summed(self.excuses(combinations(clique, 2)), -1))
 
     def excuses(self, edges: Iterable[tuple[int, int]]) -> list[int]:

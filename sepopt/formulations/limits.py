@@ -50,6 +50,11 @@ def _weight_of_nth_lightest(m: int, place: int) -> int:
     return weight
 
 
+def allowance_grain(problem: Problem) -> int:
+    """The unit in which a model counts importance. Whole edges are always counted one by one."""
+    return min(problem.allowance // _LARGEST_ROW + 1, max(problem.importance, default=1))
+
+
 def add_allowance(model: Model, problem: Problem) -> list[int]:
     """A variable for each edge that excuses it, within the allowance; none without an allowance.
 
@@ -58,7 +63,7 @@ def add_allowance(model: Model, problem: Problem) -> list[int]:
     if not problem.allowance:
         return []
     missed = [model.variable(f"miss_{u}_{v}") for u, v in problem.edges]
-    grain = problem.allowance // _LARGEST_ROW + 1
+    grain = allowance_grain(problem)
     most = problem.allowance // grain
     model.add(
         zip(missed, (min(worth // grain, most + 1) for worth in problem.importance), strict=True), high=most

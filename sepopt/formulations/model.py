@@ -56,6 +56,13 @@ class Model:
             span = slice(self.starts[i], self.starts[i + 1])
             yield self.variables[span], self.coefficients[span], low, high
 
+    def admits(self, values: Values) -> bool:
+        for variables, coefficients, low, high in self.rows():
+            total = sum(c * values[x] for x, c in zip(variables, coefficients, strict=True))
+            if (low is not None and total < low) or (high is not None and total > high):
+                return False
+        return not self.contradictory
+
     def value(self, values: Values) -> int:
         return self.offset + sum(cost for cost, value in zip(self.objective, values, strict=True) if value)
 

@@ -79,7 +79,8 @@ def _chains(vectors: set[int], problem: Problem) -> list[list[int]]:
     """Chains of nested vectors, such that every nested pair lies on one."""
     heaviest = max((vector.bit_count() for vector in vectors), default=0)
     refuse_beyond_limit(len(vectors) << heaviest)
-    chains, covered = [], set()
+    chains = []
+    covered: set[tuple[int, int]] = set()
     for top in sorted(vector for vector in vectors if vector.bit_count() == heaviest):
         columns = [1 << j for j in range(problem.m) if top >> j & 1]
         subsets = [part for k in range(heaviest + 1) for part in combinations(columns, k)]

@@ -1,4 +1,4 @@
-"""CP-SAT, through ortools. It computes with integers, so its bounds need no safety margin."""
+"""CP-SAT, through ortools. It computes with integers, and its bounds are passed on as whole numbers."""
 
 import math
 
@@ -39,7 +39,6 @@ def run(job: Job, clock: Clock, listen: Listener) -> Report:
     parameters.interleave_search = True  # Else the design found would depend on timing.
     parameters.catch_sigint_signal = False
     parameters.absolute_gap_limit = 0.0
-    parameters.max_time_in_seconds = min(job.seconds, clock.remaining())
     if job.effort is not None:
         parameters.max_deterministic_time = job.effort
 
@@ -47,14 +46,24 @@ def run(job: Job, clock: Clock, listen: Listener) -> Report:
         def on_solution_callback(self) -> None:
             listen(Report(list(self.response_proto.solution)))
 
-    solver.best_bound_callback = lambda bound: listen(Report(bound=min(ceiling, bound)))
+    solver.best_bound_callback = lambda bound: listen(Report(bound=min(ceiling, _whole(bound))))
+    # Given a time limit of its own, it would stop well before it.
     with clock.on_stop(solver.stop_search):
         status = solver.solve(model, OnSolution())
+    effort = 2 * solver.response_proto.deterministic_time
     if status == cp_model.INFEASIBLE:
         return Report(None, ceiling, finished=True)
     if status == cp_model.MODEL_INVALID:
         raise VerificationError(f"CP-SAT rejected the model: {model.validate()}")
     if status == cp_model.UNKNOWN:
-        return Report()
-    bound = min(ceiling, solver.best_objective_bound)
-    return Report(list(solver.response_proto.solution), bound, finished=status == cp_model.OPTIMAL)
+        return Report(effort=effort)
+    values, is_optimal = list(solver.response_proto.solution), status == cp_model.OPTIMAL
+    cost = sum(int(cost) for cost, value in zip(job.costs, values, strict=True) if value)
+    return Report(
+        values, min(ceiling, cost if is_optimal else _whole(solver.best_objective_bound)), is_optimal, effort
+    )
+
+
+def _whole(bound: float) -> int:
+    """It scales bounds in floating point on their way out, so 13 can arrive as 13.000000000000002."""
+    return math.ceil(bound - 1e-6 - abs(bound) * 1e-12)

@@ -23,32 +23,26 @@ def new_solver(seed: int = 0, threads: int | None = None) -> Any:
     return highs
 
 
-def load(highs: Any, model: Model, costs: Sequence[float]) -> None:
-    """Add the model's variables and rows that `highs` does not have yet."""
-    known = highs.getNumCol()
-    if count := len(costs) - known:
-        highs.addVars(count, np.zeros(count), np.ones(count))
-        highs.changeColsCost(
-            count, np.arange(known, len(costs), dtype=np.int32), np.array(costs[known:], float)
-        )
-    first = highs.getNumRow()
-    if count := len(model.low) - first:
-        begin = model.starts[first]
-        highs.addRows(
-            count,
-            np.array([-math.inf if low is None else low for low in model.low[first:]], float),
-            np.array([math.inf if high is None else high for high in model.high[first:]], float),
-            len(model.variables) - begin,
-            np.array(model.starts[first:-1], np.int32) - begin,
-            np.array(model.variables[begin:], np.int32),
-            np.array(model.coefficients[begin:], float),
-        )
+def add_rows(highs: Any, model: Model, first: int = 0) -> None:
+    """Add the model's rows from the `first` on."""
+    begin = model.starts[first]
+    highs.addRows(
+        len(model.low) - first,
+        np.array([-math.inf if low is None else low for low in model.low[first:]], float),
+        np.array([math.inf if high is None else high for high in model.high[first:]], float),
+        len(model.variables) - begin,
+        np.array(model.starts[first:-1], np.int32) - begin,
+        np.array(model.variables[begin:], np.int32),
+        np.array(model.coefficients[begin:], float),
+    )
 
 
 def run(job: Job, clock: Clock, listen: Listener) -> Report:
     highs = new_solver(job.seed, job.threads)
-    load(highs, job.model, job.costs)
     count = len(job.costs)
+    highs.addVars(count, np.zeros(count), np.ones(count))
+    highs.changeColsCost(count, np.arange(count, dtype=np.int32), np.array(job.costs, float))
+    add_rows(highs, job.model)
     highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
     highs.setOptionValue("mip_rel_gap", 0.0)
     highs.setOptionValue("time_limit", float(job.seconds))
@@ -81,6 +75,13 @@ def run(job: Job, clock: Clock, listen: Listener) -> Report:
     highs.cbMipImprovingSolution += on_solution
     highs.cbMipInterrupt += on_poll
     highs.run()
+    report = _final_report(highs, ceiling, reported)
+    pivots = max(0, highs.getInfo().simplex_iteration_count)
+    report.effort = 0.005 + (pivots + 200) * (5e-5 + 3e-9 * len(job.model.variables))
+    return report
+
+
+def _final_report(highs: Any, ceiling: float, reported: float) -> Report:
     status, info = highs.getModelStatus(), highs.getInfo()
     found = _rounded(highs.getSolution().col_value) if info.primal_solution_status == 2 else None
     # Variables are bounded, so "unbounded or infeasible" means infeasible.

@@ -34,6 +34,8 @@ class Report:
     values: list[int] | None = None
     bound: float = 0.0
     finished: bool = False
+    # The work that it took, in the unit of `Clock.effort`.
+    effort: float = 0.0
 
 
 Listener = Callable[[Report], None]

@@ -115,6 +115,7 @@ def _attempt(job: Job, below: int | None, clock: Clock, watcher: Watcher, answer
     watcher.bound(answer.bound)
     report = (run_apart if is_apart else run_here)(job, clock, listen)
     listen(report)
+    clock.effort += report.effort
     answer.finished = report.finished
     answer.infeasible = report.bound == math.inf
     if not report.finished:

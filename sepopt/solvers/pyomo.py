@@ -89,8 +89,4 @@ def _solution(built: Any, results: Any, model: Model) -> list[int] | None:
         return None
     values = [round(built.z[name].value or 0) for name in model.names]
     # A solver that was stopped may hand back its last relaxation.
-    for variables, coefficients, low, high in model.rows():
-        total = sum(c * values[x] for x, c in zip(variables, coefficients, strict=True))
-        if (low is not None and total < low) or (high is not None and total > high):
-            return None
-    return values
+    return values if model.admits(values) else None

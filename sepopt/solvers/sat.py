@@ -1,12 +1,12 @@
-"""An incremental SAT solver: CaDiCaL, through python-sat."""
+"""An incremental SAT solver: Glucose, through python-sat."""
 
 from collections.abc import Iterable, Sequence
 
-from pysat.solvers import Cadical195
+from pysat.solvers import Glucose4
 
 from sepopt.clock import Clock
 
-# CaDiCaL cannot be interrupted, so it runs for this many conflicts at a time.
+# It runs for this many conflicts between two looks at the clock.
 _SLICE = 2000
 
 
@@ -15,8 +15,8 @@ class Sat:
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
-        self._solver = Cadical195()
-        self._count = 0
+        self._solver = Glucose4()
+        self._count = self._conflicts = 0
         self.add = self._solver.add_clause
 
     def variables(self, count: int) -> range:
@@ -34,6 +34,8 @@ class Sat:
             self._clock.check()
             self._solver.conf_budget(min(_SLICE, conflicts - spent))
             answer: bool | None = self._solver.solve_limited(assumptions)
+            before, self._conflicts = self._conflicts, self._solver.accum_stats()["conflicts"]
+            self._clock.effort += 1e-4 + (self._conflicts - before + 2) * (2e-5 + 2e-8 * self._count)
             if answer is not None:
                 return answer
         return None
