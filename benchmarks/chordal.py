@@ -6,14 +6,13 @@ given its cliques for free.
 
 import argparse
 import multiprocessing
-import resource
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from math import comb
 
 import networkx as nx
-from stopwatch import print_header, print_row, timed
+from common import peak_megabytes, print_header, print_row, timed
 
 import sepopt
 from sepopt.clock import Clock, Stopped
@@ -60,6 +59,7 @@ def by_plain_model(problem, cliques):
 
 def compare():
     print_header("costs", "optimum", "exact, s", "plain `level`, s", "ratio", "`greedy`, s", "`greedy` above")
+    ratios = []
     for costs in ("lomax", "uniform", "unit"):
         graph = generate("lindgren", NODES, costs=costs)
         optimum, seconds = timed(proved, graph)
@@ -71,6 +71,9 @@ def compare():
         beside = f"{over}{plain_seconds:.1f}", f"{over}{plain_seconds / seconds:.0f}"
         excess = f"{greedy.cost / optimum - 1:.1%}"
         print_row(f"`{costs}`", optimum, f"{seconds:.2f}", *beside, f"{greedy_seconds:.2f}", excess)
+        ratios.append(plain_seconds / seconds)
+    measured = f"at least {min(ratios):.1f}×"
+    return [("Lindgren's family, 10,000 nodes", "6× the plain `level` model", measured, min(ratios) >= 6)]
 
 
 def at_size(n):
@@ -78,8 +81,7 @@ def at_size(n):
     proved(generate("lindgren", 100, costs="lomax"))
     graph = generate("lindgren", n, costs="lomax")
     optimum, seconds = timed(proved, graph)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return graph.number_of_edges(), optimum, seconds, peak / 1e6
+    return graph.number_of_edges(), optimum, seconds, peak_megabytes()
 
 
 def scale():
@@ -93,6 +95,15 @@ def scale():
             print_row(
                 f"{n:,}", f"{edges:,}", optimum, f"{seconds:.2f}", f"{seconds / times[0]:.1f}", f"{peak:.0f}"
             )
+    growth = times[1] / times[0]
+    return [
+        (
+            "the same, 100,000 nodes",
+            "15× the time, 2 GB",
+            f"{growth:.1f}×, {peak:.0f} MB",
+            growth <= 15 and peak <= 2000,
+        )
+    ]
 
 
 def is_settled(problem, disable):
@@ -122,8 +133,7 @@ def main(argv=()):
     parser.add_argument("--ablation", action="store_true", help="switch each technique off instead")
     args = parser.parse_args(argv)
     sepopt.solve(generate("lindgren", 100, costs="lomax"), M, solver="highs", formulation="level")
-    for part in (ablate,) if args.ablation else (compare, scale):
-        part()
+    return ablate() if args.ablation else compare() + scale()
 
 
 if __name__ == "__main__":

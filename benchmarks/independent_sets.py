@@ -18,12 +18,11 @@ from pathlib import Path
 from statistics import geometric_mean
 
 import networkx as nx
-from stopwatch import print_header, print_row, timed
+from common import DATA, print_header, print_row, timed
 
 import sepopt
 from sepopt.graphs.generators import with_costs
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 LIMIT = 60
 SHORTEST_COMPARED = 0.05
 ABLATION_LIMIT = 10
@@ -106,7 +105,7 @@ def require_agreement(name, known, *optima):
 
 
 def compare_networks(cases):
-    """Print the table and return the optima."""
+    """Print the table. Return the optima, and the ratios that count."""
     print_header("network", "nodes", "optimum", "sepopt, s", "edge model, s", "ratio", "KaMIS, s", "ratio")
     optima, ratios = [], []
     for name, graph, _, known in cases:
@@ -122,11 +121,11 @@ def compare_networks(cases):
         times = shown(ours, seconds), shown(edges, edge_seconds), f"{ratios[-1]:.1f}"
         print_row(f"`{name}`", len(graph), ours, *times, *kamis_cells)
     print(f"\nAgainst the edge model: {geometric_mean(ratios):.1f}× in geometric mean.")
-    return optima
+    return optima, ratios
 
 
 def compare_dense(cases, folder, limit):
-    """Print the table and return the optima."""
+    """Print the table. Return the optima, and the ratios that count."""
     print_header("graph", "nodes", "optimum", "sepopt, s", "cliquer, s", "ratio")
     optima, ratios = [], []
     for name, graph, complement, known in cases:
@@ -145,7 +144,7 @@ def compare_dense(cases, folder, limit):
     if ratios:
         where = f"the {len(ratios)} where it takes {SHORTEST_COMPARED} to {limit:g} s"
         print(f"\nAgainst cliquer, on {where}: {geometric_mean(ratios):.1f}× in geometric mean.")
-    return optima
+    return optima, ratios
 
 
 def weighted(graph):
@@ -200,13 +199,27 @@ def main(argv=()):
     by_sepopt(weighted(nx.gnp_random_graph(150, 0.2, seed=0)))
     if args.ablation:
         ablate()
-        return
+        return []
     cases = list(problems())
     networks = [case for case in cases if nx.density(case[1]) < 0.05]
-    optima = compare_networks(networks)
+    optima, on_networks = compare_networks(networks)
     with tempfile.TemporaryDirectory() as folder:
-        optima += compare_dense([c for c in cases if c not in networks], Path(folder), args.cliquer_limit)
-    print(f"\nProved within {LIMIT} s each: {len(optima) - optima.count(None)} of {len(optima)}.")
+        more, on_dense = compare_dense(
+            [c for c in cases if c not in networks], Path(folder), args.cliquer_limit
+        )
+    optima += more
+    proofs = len(optima) - optima.count(None)
+    print(f"\nProved within {LIMIT} s each: {proofs} of {len(optima)}.")
+    lines = [
+        (f"the {len(optima)} independent sets", "all proved, 60 s each", f"{proofs} proved", all(optima))
+    ]
+    for work, target, ratios in (("cliquer", 3, on_dense), ("the edge model on HiGHS", 10, on_networks)):
+        if ratios:
+            speed = geometric_mean(ratios)
+            lines.append(
+                (f"{len(ratios)} of them, against {work}", f"{target}×", f"{speed:.1f}×", speed >= target)
+            )
+    return lines
 
 
 if __name__ == "__main__":

@@ -12,21 +12,12 @@ from pathlib import Path
 from statistics import fmean
 
 import networkx as nx
+from common import DATA, print_header, print_row
 
 import sepopt
 
 MOST_NODES = 100
 LATENTS = 5
-
-
-def row(*cells):
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-
-
-def heading(*cells):
-    print()
-    row(*cells)
-    print("|---" * len(cells) + "|")
 
 
 def network(data, name, variant=""):
@@ -42,7 +33,7 @@ def judged(found, closure):
 
 
 def exact(args):
-    heading(
+    print_header(
         "network", "nodes", "arrows", "moral pairs", "ancestral pairs", "partial designs: false of asserted"
     )
     for file in sorted((args.data / "networks").glob("*.costs.csv")):
@@ -63,11 +54,11 @@ def exact(args):
                 ]
                 found = sepopt.recover(graph, partial, strong=strong, test=test)
                 asserted, false = asserted + found.decided, false + judged(found, closure)[1]
-        row(name, len(dag), *cells, f"{false} of {asserted}")
+        print_row(name, len(dag), *cells, f"{false} of {asserted}")
 
 
 def samples(args):
-    heading(
+    print_header(
         *("network", "kind", "samples", "right: mean", "right: worst", "wrong: mean", "wrong: worst"),
         "wrong with `--min-effect 0`: mean",
     )
@@ -84,11 +75,13 @@ def samples(args):
                     runs.append([*judged(sepopt.recover(graph, plan, data), closure), bold])
                 right, wrong, bold = zip(*runs, strict=True)
                 counts = fmean(right), min(right), fmean(wrong), max(wrong), fmean(bold)
-                row(name, plan.kind, f"{count:,}", *(f"{value / graph.size():.1%}" for value in counts))
+                print_row(name, plan.kind, f"{count:,}", *(f"{value / graph.size():.1%}" for value in counts))
 
 
 def frontier(args):
-    heading("graph", "kind", "over", "points", "proved", "exact searches", "seconds", "× separate solves")
+    print_header(
+        "graph", "kind", "over", "points", "proved", "exact searches", "seconds", "× separate solves"
+    )
     for method in ("fast", "exact"):  # Loads the solvers.
         sepopt.frontier(network(args.data, "alarm", ".moral"), "miss", points=4, method=method)
     for name, variant, strong, over in (
@@ -111,13 +104,13 @@ def frontier(args):
         ratio = found.seconds / (time.perf_counter() - started)
         proved = sum(point.status == "optimal" for point in found.points)
         counts = len(found.points), proved, found.searches
-        row(name + variant, found.kind, over, *counts, f"{found.seconds:.2f}", f"{ratio:.2f}")
+        print_row(name + variant, found.kind, over, *counts, f"{found.seconds:.2f}", f"{ratio:.2f}")
 
 
 def main():
     tables = {"exact": exact, "samples": samples, "frontier": frontier}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--data", type=Path, default=Path(__file__).resolve().parents[2] / "shared" / "data")
+    parser.add_argument("--data", type=Path, default=DATA)
     parser.add_argument("--only", choices=tables, help="print one table")
     parser.add_argument("--seeds", type=int, default=50, help="models, or partial designs, for each case")
     args = parser.parse_args()

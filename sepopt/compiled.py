@@ -13,10 +13,16 @@ _R = TypeVar("_R")
 def kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Compile a function. It cannot be interrupted, so each call must do a bounded slice of work."""
     try:
-        compiled = numba.njit(cache=True, nogil=True)(function)
+        compiled = numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True)(function)
     except RuntimeError:  # No folder for the cache can be written.
-        compiled = numba.njit(nogil=True)(function)
+        compiled = numba.njit(nogil=True, no_cfunc_wrapper=True)(function)
     return cast(Callable[_P, _R], compiled)
+
+
+def helper(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """Compile a function that only kernels call. Without a way in from Python, it compiles sooner."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy", "_nrt": False}
+    return cast(Callable[_P, _R], numba.njit(**options)(function))
 
 
 def _instruction(name: str, *flags: int) -> Callable[[int], int]:

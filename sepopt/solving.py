@@ -1,5 +1,6 @@
 """`solve`: read the terms, run a method against the clock, verify its design, and report."""
 
+import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
@@ -8,6 +9,7 @@ from sepopt.clock import Clock
 from sepopt.design import Design
 from sepopt.errors import InputError
 from sepopt.io.objects import to_graph
+from sepopt.io.reading import read_graph
 from sepopt.problem import Problem
 from sepopt.reporting import report
 from sepopt.result import Result
@@ -31,6 +33,9 @@ def solve(
     time_limit: float | None = None,
     seed: int = 0,
     *,
+    costs: Costs | os.PathLike[str] = None,
+    format: str | None = None,
+    edges: str = "all",
     solver: str = "auto",
     formulation: str | None = None,
     confirm: bool = False,
@@ -57,8 +62,11 @@ def solve(
     >>> result.status.value, result.cost
     ('optimal', 3)
     """
+    if costs is not None and not isinstance(costs, str | os.PathLike):
+        cost, costs = costs, None
+    is_plain = (costs, format, edges) == (None, None, "all")
+    known = to_graph(graph) if is_plain else read_graph(graph, costs, format, edges)
     clock = Clock(time_limit)
-    known = to_graph(graph)
     terms = read_terms(
         known,
         cost,
@@ -91,7 +99,10 @@ def solve(
     # Verifying takes about as long as converting did, and counts towards the limit too.
     clock.deadline -= min(clock.elapsed(), clock.remaining() / 2)
     clock.run(lambda: run.perform(choose_m=m is None, polish=polish, confirm=confirm), tick)
-    return report(known, terms, run)
+    result = report(known, terms, run)
+    if known is not graph:  # The first notice only counts what was read; the others say what was dropped.
+        result.notes[:0] = known.graph["notices"][1:]
+    return result
 
 
 def read_m(m: object) -> int:

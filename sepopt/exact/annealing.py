@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sepopt.compiled import kernel
+from sepopt.compiled import helper, kernel
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -44,19 +44,19 @@ class Limits(NamedTuple):
     least_tolls: Floats
 
 
-@kernel
+@helper
 def _draw(random: Bits, below: int) -> int:
     """A whole number under `below`, from a linear congruential generator: the same on every machine."""
     random[0] = random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return np.int64((random[0] >> np.uint64(32)) * np.uint64(below) >> np.uint64(32))  # type: ignore[return-value]
 
 
-@kernel
+@helper
 def _allowed_rise(random: Bits, temperature: float) -> float:
     return -temperature * float(np.log((_draw(random, 1 << 30) + 0.5) / (1 << 30)))
 
 
-@kernel
+@helper
 def _lightest_free(
     around: Ints, chosen: Ints, clashes: Bits, level: Ints, level_start: Ints, blocked: Bits, random: Bits
 ) -> int:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sepopt.compiled import count_ones, kernel, lowest_one
+from sepopt.compiled import count_ones, helper, kernel, lowest_one
 
 Ints = NDArray[np.int64]
 
@@ -35,7 +35,7 @@ class Network(NamedTuple):
     cliques_at: Ints
 
 
-@kernel
+@helper
 def _widest_level(options: Ints, v: int, of_level: Ints) -> int:
     widest = 0
     for k in range(len(of_level)):
@@ -46,7 +46,7 @@ def _widest_level(options: Ints, v: int, of_level: Ints) -> int:
     return widest
 
 
-@kernel
+@helper
 def _largest_antichain(options: Ints, above: Ints, scratch: Ints) -> int:
     """By Dilworth's theorem: the number of vectors, less a largest matching of vectors to supersets."""
     lower_of, upper_of, came_from, queue, unseen = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
@@ -80,7 +80,7 @@ def _largest_antichain(options: Ints, above: Ints, scratch: Ints) -> int:
     return width
 
 
-@kernel
+@helper
 def _crowded(
     crowd: Ints, count: int, options: Ints, room: Ints, palette: Palette, union: Ints, scratch: Ints
 ) -> int:
@@ -96,14 +96,14 @@ def _crowded(
     for i in range(count):
         for word in range(union.shape[1]):
             union[0, word] |= options[crowd[i], word]
-        if room[crowd[i]] > i or _widest_level(union, 0, palette.of_level) > i:
+        if room[crowd[i]] > i or _widest_level(union, len(union) - 1, palette.of_level) > i:
             continue
         if _largest_antichain(union[0], palette.above, scratch) <= i:
             return i + 1
     return 0
 
 
-@kernel
+@helper
 def _drop_mirror_images(
     untried: Ints, failed: int, why: Ints, chosen: Ints, vectors: Ints, cells: Ints
 ) -> None:
@@ -160,7 +160,8 @@ def decide(
     trail, top = np.empty((len(adjacent) + 1, words + 2), np.int64), 0
     crowd, union = np.zeros(n + 64, np.int64), np.zeros((1, words), np.int64)
     scratch, checked = np.zeros((5, len(palette.vectors)), np.int64), np.zeros(len(clique_starts), np.int64)
-    depth, stamp, bump, descending = -1, 0, 1.0, True
+    zero = len(union) - 1  # Numba would compile a helper once more for a literal 0.
+    depth, stamp, descending = -1, 0, True
     while work > 0:
         if descending:
             v, score = -1, -1.0
@@ -211,7 +212,7 @@ def decide(
                     if stuck or clique_starts[clique + 1] - clique_starts[clique] <= room[u]:
                         break
                     if checked[clique] != stamp:
-                        checked[clique], count = stamp, 0
+                        checked[clique], count = stamp, zero
                         for i in range(clique_starts[clique], clique_starts[clique + 1]):
                             crowd[count] = members[i]
                             count += is_open[members[i]]
@@ -225,10 +226,10 @@ def decide(
             why[word], core[word] = (0, 0) if stuck else (causes[depth, word], involved[depth, word])
         for u in crowd[:stuck]:
             core[u >> 6] |= 1 << (u & 63)
-            activity[u] += bump / stuck
+            activity[u] += 1 / stuck
             for word in range(node_words):
                 why[word] |= pruned_by[u, word]
-        activity[v] += bump
+        activity[v] += 1
         while depth >= 0:
             v = node[depth]
             while top > mark[depth]:

@@ -1,6 +1,7 @@
 """Find cheap designs by annealing. It proves nothing: every design that it finds is checked."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable
 from itertools import islice
 
 import numpy as np
@@ -67,8 +68,8 @@ class LocalSearch:
     def polish(self) -> None:
         """A bounded effort: under a second, or ten on a very large graph."""
         sweep = self._toll_sweep / _PER_SECOND
-        for _ in range(2):
-            self.anneal(min(5000 * sweep, max(0.4, min(200 * sweep, 4))))
+        for _ in range(2 if sweep < 0.002 else 1):
+            self.anneal(min(5000 * sweep, max(0.4, min(200 * sweep, 2))))
 
     def anneal(self, seconds: float) -> None:
         """One cooling of each kind, from the best design. The time is counted, not measured."""
@@ -93,13 +94,14 @@ class LocalSearch:
         repair = np.tile([0.02 * self.cheap, 1, 1], (40 + sweeps // 20, 1))
         schedule = np.vstack([np.transpose(cooling), repair])
         chosen = self._start(missing=0)
-        found = chosen.copy()
         tolls = np.repeat(2 * self.limits.least_tolls[:, None], 2 * self.vectors.level[-2] + 1, axis=1)
         prices = np.array([2 * self.usual if self.problem.allowance else np.inf, self.usual])
-        for some in self._slices(schedule, work):
-            state = (chosen, found, self._record(), tolls, prices)
-            if annealing.anneal_by_tolls(self.graph, self.vectors, self.limits, *state, some, self.random):
-                self._offer(found)
+
+        def run(found: Ints, record: float, some: Floats) -> bool:
+            tables = self.graph, self.vectors, self.limits
+            return annealing.anneal_by_tolls(*tables, chosen, found, record, tolls, prices, some, self.random)
+
+        self._cool(run, schedule, work)
 
     def by_eviction(self, work: int) -> None:
         heat = 0.15 if self.problem.strong else 0.5
@@ -107,28 +109,33 @@ class LocalSearch:
         temperatures = np.geomspace(max(heat * self.usual, cold), cold, max(10, work // self._eviction_sweep))
         temperatures[-2:] /= 100
         chosen = self._start(missing=len(self.rows))
-        found, penalties = chosen.copy(), np.zeros(self.problem.n)
-        for some in self._slices(temperatures, work):
-            state = (chosen, found, self._record(), penalties)
-            if annealing.anneal_by_eviction(self.graph, self.vectors, *state, some, self.random):
-                self._offer(found)
+        penalties = np.zeros(self.problem.n)
 
-    def _slices(self, schedule: Floats, work: int) -> Iterator[Floats]:
-        for some in np.array_split(schedule, min(len(schedule), 1 + work // _SLICE)):
+        def run(found: Ints, record: float, some: Floats) -> bool:
+            tables = self.graph, self.vectors
+            return annealing.anneal_by_eviction(*tables, chosen, found, record, penalties, some, self.random)
+
+        self._cool(run, temperatures, work)
+
+    def _cool(self, run: Callable[[Ints, float, Floats], bool], schedule: Floats, work: int) -> None:
+        """Run the schedule in slices. Checking a large design takes longer than a slice, so it waits."""
+        found, is_new = np.zeros(self.problem.n, np.int64), False
+        record = np.inf if self.best.cost is None else self.best.cost / self.scale
+        slices = np.array_split(schedule, min(len(schedule), 1 + work // _SLICE))
+        for number, some in enumerate(slices, 1):
             self.clock.check()
-            if not self.best.is_settled:
-                yield np.ascontiguousarray(some)
+            if run(found, record, np.ascontiguousarray(some)):
+                record, is_new = math.fsum(self.graph.weights * self.vectors.level[found]), True
+            if is_new and (number == len(slices) or not number % (1 + len(self.problem.edges) // 10_000)):
+                self.best.offer([self.rows[i] for i in found.tolist()])
+                is_new = False
+            if self.best.is_settled:
+                return
 
     def _start(self, missing: int) -> Ints:
         number = {vector: i for i, vector in enumerate(self.rows)}
         chosen = [number.get(row, missing) for row in self.best.rows] if self.best.rows else missing
         return np.where(self.graph.is_forbidden, 0, chosen).astype(np.int64)
-
-    def _record(self) -> float:
-        return np.inf if self.best.cost is None else self.best.cost / self.scale
-
-    def _offer(self, chosen: Ints) -> None:
-        self.best.offer([self.rows[i] for i in chosen.tolist()])
 
 
 def _vector_tables(rows: list[int], m: int, strong: bool) -> Vectors:

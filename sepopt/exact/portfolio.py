@@ -14,7 +14,7 @@ from sepopt.settings import Settings
 from sepopt.vectors import capacity
 
 # Easy problems end before this effort, and never wait for compiled code to load.
-_EASY = 0.15
+_EASY = 0.4
 _ANNEALING_SHARE = 0.2
 _FIRST_ANNEALING = 0.1
 _DENSE = 0.3

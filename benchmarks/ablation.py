@@ -1,0 +1,57 @@
+"""What each technique of the design search is worth, on a problem of the sort that it is for."""
+
+import networkx as nx
+from common import elapsed, print_header, print_row, references, warm_up
+
+import sepopt
+
+LIMIT = 15
+ON_REFERENCES = {
+    "annealing": "myciel6g, m = 3",
+    "backjumping": "barley.closure, strong, m = 6",
+    "counting": "munin1.closure, strong, m = 6",
+    "symmetry": "munin1.closure, strong, m = 6",
+    "sat-first": "hepar2.moral, strong, m = 5",
+    "levels": "andes.moral, strong, m = 5",
+    "tree": "miles500, m = 5",
+    "stable-sets": "queen8_8g, m = 4",
+    "low-degree": "ecoli, strong, m = 4",
+    "twins": "ecoli, strong, m = 4",
+    "components": "link.closure, m = 4",
+    "weight-limits": "hailfinder.closure, strong, m = 6",
+    "quick-design": "munin, m = 2",
+}
+
+
+def cases():
+    known = {case.label: case for case in references("base", "hard", "open")}
+    for technique, label in ON_REFERENCES.items():
+        yield technique, label, known[label].graph(), known[label].m, known[label].strong
+    random_graph = sepopt.generate("erdos-renyi", 150, p=0.5)
+    yield "chordal", "Lindgren's family, 5,000 nodes, m = 5", sepopt.generate("lindgren", 5000), 5, False
+    yield "complete", "complete, 200 nodes, strong, m = 11", sepopt.generate("complete", 200), 11, True
+    yield "obstacles", "G(150, 0.5), m = 3: infeasible", random_graph, 3, False
+    yield (
+        "colouring",
+        "Mycielski graph of 47 nodes, strong, m = 3: infeasible",
+        nx.mycielski_graph(6),
+        3,
+        True,
+    )
+    yield "quick-bound", "grid of 10,000 nodes, strong, m = 2", sepopt.generate("grid", 10_000), 2, True
+
+
+def main():
+    warm_up()
+    print_header("switched off", "problem", "on, s", "off, s")
+    for technique, label, graph, m, strong in cases():
+        runs = [
+            elapsed(sepopt.solve, graph, m, strong, time_limit=LIMIT, disable=off)
+            for off in ((), [technique])
+        ]
+        cells = (f"{seconds:.2g}" if result.stop == "finished" else f"> {LIMIT}" for result, seconds in runs)
+        print_row(f"`{technique}`", label, *cells)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,97 @@
+"""Timing, Markdown tables and the public reference problems. Needs Unix."""
+
+import csv
+import resource
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import sepopt
+
+ROOT = Path(__file__).resolve().parents[1]
+DATA = ROOT.parent / "shared" / "data"
+
+
+def cpu_seconds():
+    """This process and its finished children, so that other work on the machine matters less."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
+def timed(call, *arguments, timer=cpu_seconds):
+    """The call's answer and its seconds: the best of up to five runs, or as many as start within 1 s."""
+    times, deadline = [], time.perf_counter() + 1
+    while not times or (len(times) < 5 and time.perf_counter() < deadline):
+        started = timer()
+        answer = call(*arguments)
+        times.append(timer() - started)
+    return answer, min(times)
+
+
+def elapsed(call, *arguments, **keywords):
+    """The same by the wall clock, which is fair to a rival that uses both cores."""
+    return timed(lambda: call(*arguments, **keywords), timer=time.perf_counter)
+
+
+def print_row(*cells):
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def print_header(*titles):
+    print()
+    print_row(*titles)
+    print("|---" * len(titles) + "|")
+
+
+def peak_megabytes():
+    return (
+        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+    )
+
+
+@dataclass(frozen=True)
+class Reference:
+    """A problem whose optimum is known to lie from `low` to `high`."""
+
+    path: Path
+    strong: bool
+    m: int
+    low: int
+    high: int | None
+    tier: str
+
+    @property
+    def label(self):
+        return f"{self.path.stem}{', strong' * self.strong}, m = {self.m}"
+
+    def graph(self):
+        stem = self.path.name.split(".")[0] if self.path.suffix == ".csv" else self.path.stem
+        costs = self.path.with_name(f"{stem}.costs.csv")
+        return sepopt.read_graph(self.path, costs if costs.exists() else None).to_undirected()
+
+
+def references(*tiers):
+    if not DATA.is_dir():
+        sys.exit(f"This benchmark needs the public data in {DATA}. See docs/benchmarks.md.")
+    with (DATA / "reference.csv").open(newline="") as file:
+        rows = [row for row in csv.DictReader(file) if row["tier"] in tiers]
+    return [
+        Reference(
+            DATA / r["graph"],
+            r["kind"] == "strong",
+            int(r["m"]),
+            int(r["low"]),
+            int(r["high"] or 0) or None,
+            r["tier"],
+        )
+        for r in rows
+    ]
+
+
+def warm_up():
+    """Load every solver and compiled kernel."""
+    graph = sepopt.generate("erdos-renyi", 20, p=0.6)
+    sepopt.solve(graph, 6, strong=True, disable=["sat-first"], time_limit=30, polish=True)
+    for how in ({"method": "fast"}, {"solver": "highs"}, {"solver": "cpsat"}):
+        sepopt.solve(sepopt.generate("erdos-renyi", 14, p=0.5), 3, **how)
