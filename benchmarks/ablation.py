@@ -7,7 +7,7 @@ import sepopt
 
 LIMIT = 15
 ON_REFERENCES = {
-    "annealing": "myciel6g, m = 3",
+    "annealing": "R100_5g, m = 5",
     "backjumping": "barley.closure, strong, m = 6",
     "counting": "munin1.closure, strong, m = 6",
     "symmetry": "munin1.closure, strong, m = 6",
@@ -17,9 +17,7 @@ ON_REFERENCES = {
     "stable-sets": "queen8_8g, m = 4",
     "low-degree": "ecoli, strong, m = 4",
     "twins": "ecoli, strong, m = 4",
-    "components": "link.closure, m = 4",
-    "weight-limits": "hailfinder.closure, strong, m = 6",
-    "quick-design": "munin, m = 2",
+    "weight-limits": "zeroin.i.1, strong, m = 8",
 }
 
 
@@ -33,11 +31,14 @@ def cases():
     yield "obstacles", "G(150, 0.5), m = 3: infeasible", random_graph, 3, False
     yield (
         "colouring",
-        "Mycielski graph of 47 nodes, strong, m = 3: infeasible",
-        nx.mycielski_graph(6),
-        3,
-        True,
+        "G(200, 0.05), m = 2: infeasible",
+        sepopt.generate("erdos-renyi", 200, p=0.05),
+        2,
+        False,
     )
+    copies = nx.disjoint_union_all(sepopt.generate("erdos-renyi", 30, p=0.3, seed=seed) for seed in range(12))
+    yield "components", "twelve graphs G(30, 0.3), m = 3", copies, 3, False
+    yield "quick-design", "grid of 10,000 nodes, strong, m = 2", sepopt.generate("grid", 10_000), 2, True
     yield "quick-bound", "grid of 10,000 nodes, strong, m = 2", sepopt.generate("grid", 10_000), 2, True
 
 
