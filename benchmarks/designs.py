@@ -1,4 +1,4 @@
-"""The exact search on the reference problems, beside the textbook programs. docs/benchmarks.md has the method.
+"""The exact search on the reference problems, beside the textbook programs (docs/benchmarks.md).
 
 Each part prints its table, and returns lines of (work, target, measured, whether it is met).
 """

@@ -33,7 +33,7 @@ def vector_on_highs(graph, m, strong, seconds):
 
 
 def bit_on_cpsat(graph, m, strong, seconds, miss=0):
-    """The definition as clauses, on CP-SAT's own parallel search with 8 workers. The proved optimum, or None."""
+    """The definition as clauses, on CP-SAT with 8 free-running workers. The proved optimum, or None."""
     model = cp_model.CpModel()
     x = {v: [model.new_bool_var("") for _ in range(m)] for v in graph}
     excuses = []

@@ -87,7 +87,8 @@ def model_text(problem: Problem, formulation: str, ending: str) -> str:
     """The program as the text of an .lp or .mps file. Users' names appear only in comments, escaped."""
     if formulation not in EXPORTS:
         raise InputError(
-            f'There is no formulation "{formulation}".{did_you_mean(formulation, EXPORTS)} There are {listing(EXPORTS)}.'
+            f'There is no formulation "{formulation}".{did_you_mean(formulation, EXPORTS)} '
+            f"There are {listing(EXPORTS)}."
         )
     if problem.budget is not None:
         raise InputError("A budget takes several programs, so it cannot be exported. Use --miss.")

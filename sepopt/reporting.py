@@ -71,7 +71,7 @@ def _verified(
         faults.append("It learns more than was proved possible.")
     if faults:
         raise VerificationError(
-            f"The design of the method {method} failed its check. {' '.join(faults)} Please report this input."
+            f"The design from {method} failed its check. {' '.join(faults)} Please report this input."
         )
     return design, verdict
 

@@ -72,7 +72,7 @@ def test_export_refusals(flags, cli, tmp_path, monkeypatch):
 def test_a_pyomo_model_can_be_extended(formulation):
     graph = nx.Graph([((0, 1), "b"), ("b", 3)])
     model = sepopt.to_pyomo(graph, 2, formulation=formulation)
-    assert sum(solved(model).interventions, []) == ["b"]
+    assert sorted(solved(model).interventions) == [[], ["b"]]
     # A row that no optimum needs must still be on offer.
     model.both = pyo.Constraint(expr=model.x[(0, 1), 0] + model.x[(0, 1), 1] == 2)
     assert sepopt.check(graph, solved(model).interventions).cost == pyo.value(model.cost) == 3

@@ -16,7 +16,7 @@ Ints = NDArray[np.int64]
 
 
 class Palette(NamedTuple):
-    """The vectors in the order of trial, and sets of them: comparable with each, above each, of each weight."""
+    """The vectors in order of trial, and sets of them: comparable with each, above each, of each weight."""
 
     vectors: Ints
     clashes: Ints
@@ -208,7 +208,7 @@ def decide(
                 u = trail[t, words]
                 for e in range(at_starts[u], at_starts[u + 1]):
                     clique = cliques_at[e]
-                    # Cliques come largest first, and nodes are only too many if they outnumber each one's room.
+                    # Cliques come largest first, and only one larger than u's room can crowd u.
                     if stuck or clique_starts[clique + 1] - clique_starts[clique] <= room[u]:
                         break
                     if checked[clique] != stamp:

@@ -9,7 +9,7 @@ from sepopt.problem import Problem
 
 
 def quick_bound(problem: Problem) -> int:
-    """Split each node's cost among cliques, equally within a clique. Each then needs a known number of ones."""
+    """Split each node's cost among cliques, equally within a clique. Each needs a known number of ones."""
     if problem.allowance:
         return _edge_bound(problem)
     neighbours, left = problem.neighbours, list(problem.weights)

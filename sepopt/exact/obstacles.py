@@ -50,7 +50,8 @@ def counting_obstacle(problem: Problem, clique: Clique) -> str | None:
     if problem.max_size is not None and not problem.allowance:
         needed = _nodes_to_touch(problem)
         if needed > problem.m * problem.max_size:
-            return f"at least {counted(needed, 'node')} must be intervened on, at most {problem.max_size} at a time."
+            nodes = counted(needed, "node")
+            return f"at least {nodes} must be intervened on, at most {problem.max_size} at a time."
     return None
 
 

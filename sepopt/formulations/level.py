@@ -37,7 +37,7 @@ class LevelModel:
             self._add_zero_rows()
 
     def at_most(self, counted: Iterable[tuple[int, int, int, int]], most: int, others: Terms = ()) -> None:
-        """Add Σ coefficient × [low ≤ weight of v ≤ high] + others ≤ most, from (v, low, high, coefficient)."""
+        """Add Σ coefficient × [low ≤ weight of v ≤ high] + others ≤ most, one for each v."""
         terms: dict[int, int] = defaultdict(int, others)
         for v, low, high, coefficient in counted:
             for k, sign in ((low, coefficient), (high + 1, -coefficient)):

@@ -54,7 +54,8 @@ def run(job: Job, clock: Clock, listen: Listener) -> Report:
         for heuristic in _SLOW_HEURISTICS:
             highs.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
         highs.setOptionValue("mip_detect_symmetry", False)
-    if job.start:
+    # It would complete a partial start by solving a smaller problem, and report that problem's bounds.
+    if len(job.start) == count:
         indices, values = np.array(list(job.start), np.int32), np.array(list(job.start.values()), float)
         highs.setSolution(len(indices), indices, values)
     ceiling = math.inf if job.cutoff is None else job.cutoff
@@ -67,8 +68,7 @@ def run(job: Job, clock: Clock, listen: Listener) -> Report:
         nonlocal reported
         if not clock.remaining():
             event.interrupt()
-        # While HiGHS completes a partial start, its bounds are those of a smaller problem.
-        if len(job.start) in (0, count) and reported < event.data_out.mip_dual_bound < ceiling:
+        if reported < event.data_out.mip_dual_bound < ceiling:
             reported = event.data_out.mip_dual_bound
             listen(Report(bound=reported))
 

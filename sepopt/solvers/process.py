@@ -50,7 +50,7 @@ def run_apart(job: Job, clock: Clock, listen: Listener) -> Report:
         except (EOFError, OSError, pickle.UnpicklingError):
             clock.check()
             raise InputError(
-                f"The solver {job.solver} died, perhaps for lack of memory. Try another solver or formulation."
+                f"The solver {job.solver} died, perhaps for lack of memory. Try another one."
             ) from None
         finally:
             _end_tree(child.pid)

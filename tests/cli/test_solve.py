@@ -92,7 +92,8 @@ def test_a_signal_ends_the_solvers_process_too(ending, too_hard):
 
 @pytest.mark.parametrize("code", ["main(['--help'])", "main(['solve', '--help'])", "import sepopt.verify"])
 def test_help_and_the_verifier_import_no_solver(code):
-    script = f"import atexit, sys; atexit.register(lambda: print(*sys.modules))\nfrom sepopt.cli.main import main\n{code}"
+    script = "import atexit, sys; atexit.register(lambda: print(*sys.modules))\n"
+    script += f"from sepopt.cli.main import main\n{code}"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert "sepopt.errors" in loaded.split()
     assert not {"highspy", "ortools", "pyomo", "pysat", "numba", "sepopt.exact"} & set(loaded.split())
