@@ -169,7 +169,7 @@ def _list_methods(axes: Any, methods: Sequence[str]) -> None:
 
 def _ratios(axes: Any, rows: list[Row], styles: Styles) -> None:
     entries = summarise(rows)
-    right = 1.1 * max(4.0, *(entry["worst"] for entry in entries))
+    right = 1.25 * max(3.5, *(entry["worst"] for entry in entries))
     for y, (entry, worst) in enumerate(zip(entries, worst_rows(rows), strict=True)):
         colour, bound = styles[entry["method"]]["color"], worst["promised_ratio"]
         if bound is not None:
