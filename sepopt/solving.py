@@ -96,8 +96,8 @@ def solve(
             spent = None if rows is None else plain(problem.cost(rows) * problem.unit)
             progress(spent, plain(bound * problem.unit))
 
-    # Verifying takes about as long as converting did, and counts towards the limit too.
-    clock.deadline -= min(clock.elapsed(), clock.remaining() / 2)
+    # Stopping and verifying take about twice as long as converting did, and count towards the limit too.
+    clock.deadline -= min(2 * clock.elapsed(), clock.remaining() / 2)
     clock.run(lambda: run.perform(choose_m=m is None, polish=polish, confirm=confirm), tick)
     result = report(known, terms, run)
     if known is not graph:  # The first notice only counts what was read; the others say what was dropped.

@@ -175,3 +175,9 @@ def test_polish_is_labelled_and_never_worse():
     plain = sepopt.solve(graph, 7, strong=True, method="ssmatrix")
     polished = sepopt.solve(graph, 7, strong=True, method="ssmatrix", polish=True)
     assert polished.cost < polished.cost_before_polish == plain.cost
+
+
+@pytest.mark.parametrize("how", [*WAYS, {"method": "fast"}], ids=str)
+def test_the_shortest_time_limit_still_gives_the_quick_design(how):
+    graph = nx.disjoint_union_all([nx.petersen_graph()] * 3)
+    assert sepopt.solve(graph, 3, time_limit=0, **how).status == "feasible"

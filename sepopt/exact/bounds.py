@@ -1,5 +1,6 @@
 """A lower bound in near-linear time, with no solver."""
 
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
 
@@ -8,7 +9,7 @@ from sepopt.graphs.cliques import grow_clique
 from sepopt.problem import Problem
 
 
-def quick_bound(problem: Problem) -> int:
+def quick_bound(problem: Problem, check: Callable[[], object] = lambda: None) -> int:
     """Split each node's cost among cliques, equally within a clique. Each needs a known number of ones."""
     if problem.allowance:
         return _edge_bound(problem)
@@ -25,6 +26,7 @@ def quick_bound(problem: Problem) -> int:
     unspent = [{u for u in adjacent if left[u]} for adjacent in neighbours]
     for v in sorted(range(problem.n), key=lambda v: len(neighbours[v])):
         while left[v] and unspent[v]:
+            check()
             clique = grow_clique(unspent, [v], left.__getitem__)
             if not ones_needed(len(clique)):
                 break

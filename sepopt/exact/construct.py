@@ -13,9 +13,11 @@ from sepopt.exact.complete import complete_rows
 from sepopt.graphs.colouring import saturation_colouring
 from sepopt.graphs.structure import degeneracy_order
 from sepopt.problem import Problem, Rows, separates
-from sepopt.vectors import capacity, lightest_first
+from sepopt.vectors import capacity, fewest_interventions, lightest_first
 
 _MOST_VECTORS = 300
+# From here on, a first design comes before all reasoning, which a time limit might cut short.
+MANY_EDGES = 100_000
 
 
 def quick_designs(problem: Problem, clock: Clock) -> Iterator[Rows]:
@@ -37,6 +39,13 @@ def quick_designs(problem: Problem, clock: Clock) -> Iterator[Rows]:
     if best is not None:
         clock.check()
         yield descend(problem, best, clock)
+
+
+def greedy_design(problem: Problem) -> tuple[int, Rows | None]:
+    """The m that one greedy colouring needs, and its rows. It ignores limits."""
+    classes = next(_colourings(problem, list(range(problem.n))))
+    m = fewest_interventions(len(classes), problem.strong)
+    return m, rows_from_classes(problem.changed(m=m), classes)
 
 
 def any_quick_design(problem: Problem, clock: Clock) -> Rows | None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from sepopt.clock import Clock
-from sepopt.exact.construct import any_quick_design
+from sepopt.exact.construct import MANY_EDGES, any_quick_design, greedy_design
 from sepopt.exact.incumbent import Incumbent
 from sepopt.exact.obstacles import fewest_possible, unlearnable_importance, unlearnable_obstacle
 from sepopt.exact.portfolio import heuristic_steps, proof_steps
@@ -47,6 +47,8 @@ def ever_fewer(
     if unlearnable_obstacle(problem):
         yield fewest_possible(problem), None, None
         return
+    if len(problem.edges) > MANY_EDGES:
+        yield *greedy_design(problem), False
     least = fewest_possible(problem)
     m, rows = enough_interventions(problem, least, clock)
     yield m, rows, m == least

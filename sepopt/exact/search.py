@@ -8,11 +8,11 @@
 A budget asks all of this for several allowances.
 """
 
-from sepopt.clock import Clock
+from sepopt.clock import Clock, Stopped
 from sepopt.errors import counted
 from sepopt.exact.bounds import quick_bound
 from sepopt.exact.complete import complete_rows
-from sepopt.exact.construct import descend, quick_designs
+from sepopt.exact.construct import MANY_EDGES, descend, quick_designs
 from sepopt.exact.fewest import enough_interventions
 from sepopt.exact.incumbent import Incumbent
 from sepopt.exact.obstacles import (
@@ -36,8 +36,14 @@ def search(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome,
         best = Incumbent(problem)
         best.offer(outcome.rows)
         best.publish_to(outcome)
-        _note_working_m(best, clock, outcome)
-        settle(best, settings, clock, prove)
+        if len(problem.edges) > MANY_EDGES:
+            _find_any_design(best, settings, clock)
+        _note_working_m(best, outcome)
+        try:
+            settle(best, settings, clock, prove)
+        except Stopped:
+            _find_any_design(best, settings, clock)
+            raise
     else:
         from sepopt.exact.budget import spend_budget
 
@@ -68,6 +74,7 @@ def settle(best: Incumbent, settings: Settings, clock: Clock, prove: bool) -> No
     if problem.allowance >= sum(problem.importance):
         best.offer([0] * problem.n)
         return
+    clock.check()
     enough = columns_that_suffice(problem)
     if problem.m > enough and problem.limit_weights:
         narrow = best.following(problem.changed(m=enough))
@@ -86,6 +93,11 @@ def settle(best: Incumbent, settings: Settings, clock: Clock, prove: bool) -> No
         _settle_in_parts(best, settings, clock, prove)
 
 
+def _find_any_design(best: Incumbent, settings: Settings, clock: Clock) -> None:
+    if best.rows is None and not best.infeasible and settings.uses("quick-design"):
+        next(filter(best.offer, quick_designs(best.problem, clock)), None)
+
+
 def _start(best: Incumbent, settings: Settings, clock: Clock, with_bound: bool = True) -> None:
     problem = best.problem
     is_complete = 2 * len(problem.edges) == problem.n * (problem.n - 1)
@@ -98,7 +110,7 @@ def _start(best: Incumbent, settings: Settings, clock: Clock, with_bound: bool =
     for rows in quick_designs(problem, clock) if settings.uses("quick-design") else ():
         best.offer(rows)
     if with_bound and settings.uses("quick-bound"):
-        best.raise_bound(quick_bound(problem))
+        best.raise_bound(quick_bound(problem, clock.check))
 
 
 def _finish(best: Incumbent, settings: Settings, clock: Clock, prove: bool) -> None:
@@ -132,6 +144,7 @@ class _Feeding(Outcome):
 
 
 def _settle_in_parts(best: Incumbent, settings: Settings, clock: Clock, prove: bool) -> None:
+    clock.check()
     reduced = reduce_problem(best.problem, settings)
     parts = [Incumbent(problem) for problem, _ in reduced.parts]
 
@@ -166,11 +179,10 @@ def _obstacle(problem: Problem) -> str | None:
     return unlearnable_obstacle(problem) or counting_obstacle(problem, large_clique(problem.neighbours))
 
 
-def _note_working_m(best: Incumbent, clock: Clock, outcome: Outcome) -> None:
+def _note_working_m(best: Incumbent, outcome: Outcome) -> None:
     """If the search ends with no design, the user should still learn of an m that has one."""
     problem = best.problem
-    is_roomy = problem.m >= columns_that_suffice(problem)
-    if best.rows is None and not is_roomy and not unlearnable_obstacle(problem):
+    if best.rows is None and problem.m < columns_that_suffice(problem) and not unlearnable_obstacle(problem):
         outcome.working_m = columns_that_suffice(problem)
 
 
