@@ -53,9 +53,14 @@ def is_infinite(value: object) -> bool:
     return isinstance(value, Real | Decimal) and str(value).casefold() in ("inf", "infinity")
 
 
-def is_rounded(value: Exact) -> bool:
-    """Whether an amount has more digits than anyone types, as the float 1/3 does."""
-    return isinstance(value, Fraction) and float(f"{float(value):.{DECIMAL_DIGITS}g}") != float(value)
+def is_rounded(given: object, value: Exact) -> bool:
+    """Whether an amount has more digits than anyone types, as the float 1/3 does.
+
+    A `Decimal` means every digit, and a short fraction is no rounding of anything.
+    """
+    if isinstance(given, Decimal | str) or value.denominator < (10**9 if isinstance(given, Fraction) else 2):
+        return False
+    return float(f"{float(value):.{DECIMAL_DIGITS}g}") != float(value)
 
 
 def whole_multiples(values: Iterable[Exact]) -> tuple[list[int], Fraction]:

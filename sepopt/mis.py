@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from math import comb
 
-from sepopt.amounts import Amount, is_rounded, plain, whole_multiples, whole_number
+from sepopt.amounts import Amount, plain, whole_multiples, whole_number
 from sepopt.approx.catalogue import SET_METHODS, run_set_method
 from sepopt.clock import Clock
 from sepopt.errors import InputError, VerificationError, counted, did_you_mean, listing
@@ -98,7 +98,7 @@ def _check_choices(method: str, settings: Settings) -> None:
 def _nodes_only(terms: Terms) -> Problem:
     """The edges are read later, against the clock, and the default search needs no list of them."""
     weights, unit = whole_multiples(terms.costs.values())
-    tolerance = FLOAT_TOLERANCE if any(map(is_rounded, set(terms.costs.values()))) else Fraction(0)
+    tolerance = FLOAT_TOLERANCE if terms.costs_are_rounded else Fraction(0)
     return Problem(list(terms.costs), weights, [], [], unit=unit, tolerance=tolerance)
 
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from sepopt.amounts import is_rounded, whole_multiples
+from sepopt.amounts import whole_multiples
 from sepopt.graphs.structure import degeneracy_order
 from sepopt.terms import Graph, Node, Terms, adjacent_pairs
 
@@ -77,7 +77,7 @@ class Problem:
             None if terms.budget is None else math.floor(terms.budget / unit),
             unit,
             importance_unit,
-            FLOAT_TOLERANCE if any(map(is_rounded, terms.costs.values())) else Fraction(0),
+            FLOAT_TOLERANCE if terms.costs_are_rounded else Fraction(0),
         )
 
     @property

@@ -8,6 +8,7 @@ from sepopt.clock import Clock
 from sepopt.errors import InputError, did_you_mean
 from sepopt.exact import search
 from sepopt.exact.bounds import quick_bound
+from sepopt.formulations.limits import columns_that_suffice
 from sepopt.outcome import Outcome
 from sepopt.problem import Problem, Rows
 from sepopt.settings import Settings
@@ -69,6 +70,16 @@ class Run:
         if self.start is not None and problem.admits(self.start):
             outcome.rows = self.start
         search.search(problem, self.settings, self.clock, outcome, prove=is_exact)
+        # More interventions make a design cheaper, so one may fit the budget after all.
+        while (
+            choose_m
+            and problem.budget is not None
+            and outcome.infeasible
+            and problem.m < columns_that_suffice(problem)
+        ):
+            problem, outcome = problem.changed(m=problem.m + 1), Outcome()
+            self.attempt = Attempt(problem, outcome, False)
+            search.search(problem, self.settings, self.clock, outcome, prove=is_exact)
 
     def _with_ever_fewer_interventions(self, is_exact: bool) -> Iterator[Attempt]:
         from sepopt.exact.fewest import ever_fewer

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from sepopt.amounts import Amount, Exact, exact, is_infinite, whole_number
+from sepopt.amounts import Amount, Exact, exact, is_infinite, is_rounded, whole_number
 from sepopt.errors import InputError, counted, did_you_mean, listing
 
 Node = Hashable
@@ -28,6 +28,7 @@ class Terms:
     forbidden: frozenset[Node]
     max_size: int | None
     budget: Exact | None
+    costs_are_rounded: bool
 
 
 def read_terms(
@@ -67,6 +68,7 @@ def read_terms(
         frozenset(forbidden),
         None if max_size is None else whole_number(max_size, "max_size"),
         None if budget is None else exact(budget, "The budget"),
+        any(type(value) is not int and is_rounded(given[node], value) for node, value in costs.items()),
     )
 
 

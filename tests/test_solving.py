@@ -132,8 +132,7 @@ def test_bad_input(bad):
 @pytest.mark.parametrize("how", [*WAYS, {"method": "fast"}], ids=str)
 def test_the_same_seed_gives_the_same_design(how):
     graph = random_graph(18, 0.4, 1)
-    first, second = (sepopt.solve(graph, 3, seed=7, **how).design.interventions for _ in range(2))
-    assert first == second
+    assert len({str(sepopt.solve(graph, 3, seed=7, **how).design.interventions) for _ in range(8)}) == 1
 
 
 @pytest.mark.parametrize("how", [*WAYS, pytest.param({"solver": "pyomo:cbc"}, marks=NEEDS_CBC)], ids=str)

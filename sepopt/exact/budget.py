@@ -1,6 +1,7 @@
 """Learn as much as a budget allows, then as cheaply as possible."""
 
 from collections.abc import Callable
+from fractions import Fraction
 
 from sepopt.exact.incumbent import Incumbent
 from sepopt.exact.obstacles import unlearnable_importance
@@ -23,7 +24,9 @@ def spend_budget(problem: Problem, outcome: Outcome, settle: Callable[[Incumbent
                 outcome.rows = rows
 
     def ask(allowance: int) -> None:
-        best = Incumbent(problem.changed(budget=None, allowance=allowance), target=budget)
+        best = Incumbent(
+            problem.changed(budget=None, allowance=allowance, tolerance=Fraction(0)), target=budget
+        )
         best.on_change = lambda: keep(best.rows)
         settle(best)
         if best.infeasible or best.bound > budget:

@@ -71,7 +71,7 @@ class LevelSearch:
                 return self._examine(_whole(point))
             return not self.sets and self.cliques.separate(point)
 
-        tree = Tree(self.relaxation, lambda: ceiling if self.best.below is None else self.best.below, cut)
+        tree = Tree(self.relaxation, lambda: min(ceiling, self.best.below or ceiling), cut)
         for bound in tree.bounds():
             self._raise_bound(bound)
             if self._is_over():
@@ -107,7 +107,8 @@ class LevelSearch:
             ]
             if not self._examine(answer.values):
                 return
-            for values in others[:3]:
+            # Which solutions CP-SAT passes on its way depends on timing.
+            for values in others[:3] if prover[1] != "cpsat" else ():
                 if not self._is_over():
                     self._examine(values, may_insist=False)
             yield
@@ -135,7 +136,8 @@ class LevelSearch:
     def _check(self, values: Values, may_insist: bool) -> bool:
         problem, levels, best = self.problem, self.levels, self.best
         excused = {edge for edge, x in zip(problem.edges, levels.missed, strict=False) if values[x]}
-        found = self.check.realise(levels.levels(values), excused, self.conflicts)
+        asked = levels.levels(values)
+        found = self.check.realise(asked, excused, self.conflicts)
         for core in found.cores:
             excuses = summed(levels.excuses(core.edges), -1)
             levels.at_most(((v, low, high, 1) for v, low, high in core.nodes), len(core.nodes) - 1, excuses)
@@ -143,7 +145,9 @@ class LevelSearch:
             best.offer(found.rows)
             if not best.is_settled and problem.admits(found.rows):
                 best.offer(descend(problem, found.rows, self.clock))
-        if found.gave_up and not found.cores and may_insist:
+        # A core that was met only after giving up may say nothing against these weights.
+        is_cut_off = any(all(low <= asked[v] <= high for v, low, high in core.nodes) for core in found.cores)
+        if found.gave_up and not is_cut_off and may_insist:
             self.conflicts *= 2
         return bool(found.cores) or found.gave_up
 

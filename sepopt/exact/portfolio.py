@@ -18,6 +18,7 @@ _EASY = 0.4
 _ANNEALING_SHARE = 0.2
 _FIRST_ANNEALING = 0.1
 _DENSE = 0.3
+_FINEST_IN_TREE = 10**10
 _MOST_NODES_IN_TREE = 6000
 
 
@@ -92,10 +93,14 @@ def _levels(best: Incumbent, settings: Settings, clock: Clock) -> Steps:
     from sepopt.exact.level_search import LevelSearch
 
     search = LevelSearch(best, settings, clock)
+    problem = best.problem
     # The check knows nothing of a size limit, so with one the tree could not close its branches.
-    if best.problem.n > _MOST_NODES_IN_TREE or best.problem.max_size is not None or not settings.uses("tree"):
+    has_tree = problem.n <= _MOST_NODES_IN_TREE and problem.max_size is None and settings.uses("tree")
+    # Nor can its floating-point bounds tell very fine costs apart, except by trying every branch.
+    is_too_fine = sum(problem.weights) > _FINEST_IN_TREE and not problem.tolerance and best.target is None
+    if is_too_fine or not has_tree:
         yield from search.repeat()
-    else:
+    if has_tree:
         yield from search.relax()
         yield from search.branch()
 

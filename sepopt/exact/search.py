@@ -200,5 +200,6 @@ def _explain(problem: Problem, clock: Clock, outcome: Outcome) -> None:
         outcome.reason = f"{start} within both the budget and the allowance. Raise one of them."
         return
     outcome.reason = f"{start}: {cause or 'a complete search found none.'}"
-    outcome.working_m = enough_interventions(free, max(problem.m + 1, fewest_possible(free)), clock)[0]
-    outcome.reason += f" Try -m {outcome.working_m}."
+    m, rows = enough_interventions(free, max(problem.m + 1, fewest_possible(free)), clock)
+    outcome.working_m = m if problem.changed(m=m).admits(rows) else None
+    outcome.reason += f" Try -m {m}{'' if outcome.working_m else ', and perhaps a larger budget'}."

@@ -129,8 +129,10 @@ class Relaxation:
             self._fixing = wanted
 
     def _run(self) -> highspy.HighsModelStatus:
-        while (status := self._step(1000)) == _Status.kIterationLimit:
-            pass
+        # Badly scaled costs can make the simplex method cycle. Then it has failed, which proves nothing.
+        for _ in range(2 + (self.highs.getNumRow() + len(self.costs)) // 50):
+            if (status := self._step(1000)) != _Status.kIterationLimit:
+                break
         return status
 
     def _step(self, iterations: int) -> highspy.HighsModelStatus:
@@ -138,7 +140,8 @@ class Relaxation:
         highs = self.highs
         highs.setOptionValue("simplex_iteration_limit", iterations)
         highs.run()
-        pivots = max(0, highs.getInfoValue("simplex_iteration_count")[1])
+        state, pivots = highs.getInfoValue("simplex_iteration_count")
+        pivots = max(0, pivots) if state == highspy.HighsStatus.kOk else 0  # Else it is uninitialised.
         self.clock.effort += 2e-4 + (pivots + 10) * (
             1e-5 + 1.5e-9 * highs.getNumNz() + 2e-8 * highs.getNumRow()
         )

@@ -1,7 +1,8 @@
 """Run a model on a back end, and turn its floating-point claims into integer bounds that hold."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -9,7 +10,7 @@ from sepopt.clock import Clock, Stopped
 from sepopt.errors import InputError
 from sepopt.formulations.model import Model, Values
 from sepopt.settings import Settings
-from sepopt.solvers.job import Job, Report
+from sepopt.solvers.job import Job, Listener, Report
 from sepopt.solvers.process import run_apart, run_here
 
 # Floating-point solvers get objectives of at most this size, and their bounds lose the margin:
@@ -84,7 +85,7 @@ def minimise(
 def _attempt(job: Job, below: int | None, clock: Clock, watcher: Watcher, answer: Answer) -> None:
     model = job.model
     # No solution of interest uses a variable that costs `below` by itself, so its cost can be capped.
-    room = None if below is None else below - model.offset
+    room = None if below is None or below - model.offset > sum(model.objective) else below - model.offset
     costs = model.objective if room is None else [min(cost, room) for cost in model.objective]
     if job.solver == "cpsat":
         grain, margin = sum(costs) // _INTEGER_RANGE + 1, Fraction(0)
@@ -113,7 +114,8 @@ def _attempt(job: Job, below: int | None, clock: Clock, watcher: Watcher, answer
     job.seconds = clock.remaining()
     is_apart = job.solver.startswith("pyomo:") or len(model.variables) > _NONZEROS_IN_PROCESS
     watcher.bound(answer.bound)
-    report = (run_apart if is_apart else run_here)(job, clock, listen)
+    with _latest_held_back(job, listen) as listener:
+        report = (run_apart if is_apart else run_here)(job, clock, listener)
     listen(report)
     clock.effort += report.effort
     answer.finished = report.finished
@@ -123,3 +125,27 @@ def _attempt(job: Job, below: int | None, clock: Clock, watcher: Watcher, answer
         # A solver's own timer can ring just before ours.
         if job.effort is None or clock.remaining() < 0.1:
             raise Stopped
+
+
+@contextmanager
+def _latest_held_back(job: Job, listen: Listener) -> Iterator[Listener]:
+    """CP-SAT's final solution repeats, but which of several equal ones it announces first does not.
+
+    So a solution is passed on only once a better one is known, or if the run is cut short.
+    """
+    held: list[Report] = []
+
+    def delayed(report: Report) -> None:
+        if report.values is None:
+            listen(report)
+        elif not held or job.model.value(report.values) < job.model.value(held[0].values or []):
+            held.append(report)
+            if len(held) > 1:
+                listen(held.pop(0))
+
+    try:
+        yield delayed if job.solver == "cpsat" else listen
+    except Stopped:
+        for report in held:
+            listen(report)
+        raise
