@@ -14,6 +14,7 @@ ON_REFERENCES = {
     "sat-first": "hepar2.moral, strong, m = 5",
     "levels": "andes.moral, strong, m = 5",
     "tree": "miles500, m = 5",
+    "solver-cuts": "andes.closure, strong, m = 8",
     "stable-sets": "queen8_8g, m = 4",
     "low-degree": "ecoli, strong, m = 4",
     "twins": "ecoli, strong, m = 4",
@@ -23,7 +24,7 @@ ON_REFERENCES = {
 
 def cases():
     known = {case.label: case for case in references("base", "hard", "open")}
-    for technique, label in ON_REFERENCES.items():
+    for technique, label in [("annealing", "le450_15a, m = 5"), *ON_REFERENCES.items()]:
         yield technique, label, known[label].graph(), known[label].m, known[label].strong
     random_graph = sepopt.generate("erdos-renyi", 150, p=0.5)
     yield "chordal", "Lindgren's family, 5,000 nodes, m = 5", sepopt.generate("lindgren", 5000), 5, False
@@ -50,7 +51,12 @@ def main():
             elapsed(sepopt.solve, graph, m, strong, time_limit=LIMIT, disable=off)
             for off in ((), [technique])
         ]
-        cells = (f"{seconds:.2g}" if result.stop == "finished" else f"> {LIMIT}" for result, seconds in runs)
+        cells = (
+            f"{seconds:.2g}"
+            if result.stop == "finished"
+            else f"> {LIMIT}: {result.lower_bound} to {result.cost or 'no design'}"
+            for result, seconds in runs
+        )
         print_row(f"`{technique}`", label, *cells)
 
 

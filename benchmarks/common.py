@@ -1,6 +1,7 @@
 """Timing, Markdown tables and the public reference problems. Needs Unix."""
 
 import csv
+import re
 import resource
 import sys
 import time
@@ -45,6 +46,9 @@ def print_header(*titles):
 
 
 def peak_megabytes():
+    # On Linux, ru_maxrss starts from the peak of the parent process.
+    if (status := Path("/proc/self/status")).exists():
+        return int(re.search(r"VmHWM:\s*(\d+)", status.read_text())[1]) * 1024 / 1e6
     return (
         resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
     )

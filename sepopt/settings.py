@@ -27,6 +27,7 @@ TECHNIQUES = (
     "quick-bound",
     "quick-design",
     "sat-first",
+    "solver-cuts",
     "stable-sets",
     "symmetry",
     "tree",

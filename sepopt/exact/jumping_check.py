@@ -1,6 +1,7 @@
 """Strong: the question of `antichain_check`, put to the compiled search of `backjumping`."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence, Set
 from itertools import accumulate, chain, combinations
 
 import numpy as np
@@ -14,6 +15,7 @@ from sepopt.vectors import of_weight
 
 _STEPS_PER_CONFLICT = 1000
 _SHRINK_STEPS = 100_000
+_MOST_CLIQUES = 2000
 _HOT_SPOTS = (25, 60)
 Limits = dict[int, int]
 
@@ -28,6 +30,19 @@ def _flattened(lists: Sequence[Collection[int]]) -> tuple[Ints, Ints]:
     return starts, np.fromiter(chain.from_iterable(lists), np.int64)
 
 
+def _spread(cliques: Iterable[Set[int]], per_node: int) -> list[Set[int]]:
+    """Largest first, those that have a node in few of the others: a near copy seldom tells more."""
+    kept: list[Set[int]] = []
+    at_node: dict[int, list[Set[int]]] = defaultdict(list)
+    for clique in sorted(cliques, key=len, reverse=True):
+        others = min((at_node[v] for v in clique), key=len)
+        if len(others) < per_node and not any(clique <= other for other in others):
+            kept.append(clique)
+            for v in clique:
+                at_node[v].append(clique)
+    return kept
+
+
 class JumpingCheck:
     def __init__(
         self,
@@ -38,7 +53,9 @@ class JumpingCheck:
         symmetry: bool,
     ) -> None:
         self.problem, self.ranges, self.clock, self.symmetry = problem, ranges, clock, symmetry
-        self.cliques = [set(clique) for clique in cliques if len(clique) > 2]
+        self.cliques: list[Set[int]] = [set(clique) for clique in cliques if len(clique) > 2]
+        if len(self.cliques) > _MOST_CLIQUES:
+            self.cliques = _spread(self.cliques, _MOST_CLIQUES // 50)
         self.top = top = max(span[-1] for span in ranges)
         # Light vectors start from the last column and the heaviest from the first, so that few are nested.
         by_level = [sorted(of_weight(problem.m, k), reverse=k < top) for k in range(top, -1, -1)]
@@ -128,16 +145,12 @@ class _Question:
                 graph[u].remove(v)
                 graph[v].remove(u)
                 cliques = {clique - {u} if v in clique else clique for clique in cliques}
-        kept: list[frozenset[int]] = []
+        kept = _spread(cliques, 8)
+        check.clock.effort += 2e-6 * len(check.cliques) + 2e-5 * (len(cliques) + len(place))
         cliques_at: dict[int, list[int]] = {v: [] for v in self.nodes}
-        for clique in sorted(cliques, key=len, reverse=True):
-            # Counting in a clique that is much like a larger one costs time and seldom tells more.
-            if min(len(cliques_at[v]) for v in clique) < 8 and not any(
-                clique <= kept[i] for i in cliques_at[min(clique)]
-            ):
-                for v in clique:
-                    cliques_at[v].append(len(kept))
-                kept.append(clique)
+        for number, clique in enumerate(kept):
+            for v in clique:
+                cliques_at[v].append(number)
         self.network = Network(
             *_flattened([[place[u] for u in graph[v]] for v in self.nodes]),
             *_flattened([[place[v] for v in clique] for clique in kept]),

@@ -19,6 +19,8 @@ from sepopt.solvers.minimise import Watcher, minimise
 from sepopt.solvers.tree import Tree
 
 _FIRST_CONFLICTS = 1000
+# The effort that the tree gets before HiGHS is asked for a bound.
+_PATIENCE = 3.0
 
 
 class LevelSearch:
@@ -35,6 +37,7 @@ class LevelSearch:
         self.check = WeightCheck(self.problem, self.levels.ranges, self.cliques.cliques, settings, clock)
         self.conflicts = _FIRST_CONFLICTS
         self.sets = sets
+        self._started, self._due = clock.effort, _PATIENCE
 
     @cached_property
     def relaxation(self) -> Relaxation:
@@ -52,6 +55,7 @@ class LevelSearch:
             if relaxed.point is None or self._is_over():
                 return
             if not self.cliques.separate(relaxed.point):
+                self._ask_highs_when_due()
                 is_whole = np.abs(relaxed.point - relaxed.point.round()).max(initial=0) < 1e-6
                 if is_whole:
                     self._examine(_whole(relaxed.point))
@@ -74,9 +78,33 @@ class LevelSearch:
         tree = Tree(self.relaxation, lambda: min(ceiling, self.best.below or ceiling), cut)
         for bound in tree.bounds():
             self._raise_bound(bound)
+            self._ask_highs_when_due()
             if self._is_over():
                 return
             yield
+
+    def _ask_highs_when_due(self) -> None:
+        """Its own cuts close gaps that mixed profiles of large cliques leave, and branching does not."""
+        problem, spent = self.problem, self.clock.effort - self._started
+        if (
+            spent < self._due
+            or not problem.strong
+            or problem.allowance
+            or not self.settings.uses("solver-cuts")
+        ):
+            return
+        nodes, watcher = 300 + 100 * spent, Watcher(bound=self._raise_bound)
+        minimise(
+            self.model,
+            self.settings,
+            self.clock,
+            watcher,
+            below=self.best.below,
+            effort=nodes,
+            tolerance=problem.tolerance,
+            brief=True,
+        )
+        self._due = 3 * (self.clock.effort - self._started)
 
     def repeat(self) -> Steps:
         """Solve the integer program afresh after each round of cuts, on any back end."""

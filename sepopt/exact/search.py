@@ -107,8 +107,11 @@ def _start(best: Incumbent, settings: Settings, clock: Clock, with_bound: bool =
         else:
             best.prove_infeasible()
         return
-    for rows in quick_designs(problem, clock) if settings.uses("quick-design") else ():
-        best.offer(rows)
+    if best.rows is not None and len(problem.edges) > MANY_EDGES:
+        best.offer(descend(problem, best.rows, clock))
+    elif settings.uses("quick-design"):
+        for rows in quick_designs(problem, clock):
+            best.offer(rows)
     if with_bound and settings.uses("quick-bound"):
         best.raise_bound(quick_bound(problem, clock.check))
 

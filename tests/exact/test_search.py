@@ -8,7 +8,7 @@ import networkx as nx
 import pytest
 
 import sepopt
-from sepopt.exact import portfolio
+from sepopt.exact import level_search, portfolio
 from sepopt.settings import TECHNIQUES
 from tests.brute import brute_force, random_graph
 from tests.support import LIMITS, assert_solved, missed_importance, random_case, small_graphs
@@ -21,8 +21,9 @@ SHORTCUTS = ("chordal", "complete", "obstacles", "quick-bound", "quick-design")
 
 @pytest.fixture
 def nothing_is_easy(monkeypatch):
-    """Annealing, colouring and stable sets take their turns from the start."""
+    """Annealing, colouring, stable sets and HiGHS take their turns from the start."""
     monkeypatch.setattr(portfolio, "_EASY", -1e-4)
+    monkeypatch.setattr(level_search, "_PATIENCE", 1e-4)
     monkeypatch.setattr(portfolio, "_FIRST_ANNEALING", 0.001)
 
 
