@@ -216,7 +216,7 @@ def test_a_file_with_several_graphs_says_so(start, one, end, read):
         (" \n\n", "empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
         (b"PK\x03\x04 and no more", "not an .xlsx workbook"),
-        (gzip.compress(b"a,b\n" * 50)[:-9], "damaged"),
+        (gzip.compress(b"a,b\n" * 50, mtime=0)[:-9], "damaged"),
         ("from,to\na,b\nc\n", 'line 3: "c" is not an edge'),
         ("from,to\na,b\nc,d,e\n", "line 3: this row has 3 cells"),
         ('from,to\na,"b\nc,d\n', "line 2: a quotation mark"),
