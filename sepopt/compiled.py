@@ -5,6 +5,8 @@ from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
 import numba.extending
+import numpy as np
+from numpy.typing import NDArray
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
@@ -23,6 +25,12 @@ def helper(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Compile a function that only kernels call. Without a way in from Python, it compiles sooner."""
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy", "_nrt": False}
     return cast(Callable[_P, _R], numba.njit(**options)(function))
+
+
+def as_words(table: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """Each row as a bit set in 64-bit words, lowest bit first."""
+    padded = np.pad(table, ((0, 0), (0, -table.shape[1] % 64)))
+    return np.ascontiguousarray(np.packbits(padded, axis=1, bitorder="little")).view("<i8")
 
 
 def _instruction(name: str, *flags: int) -> Callable[[int], int]:

@@ -50,13 +50,14 @@ class WeightCheck:
             clock,
         )
         vectors = _vectors(problem, ranges)
+        clauses = 2 * len(problem.edges) * vectors
         self._may_jump = (
             problem.strong and settings.uses("backjumping") and _suits_backjumping(problem, vectors)
         )
         # Where no clique outnumbers the unit vectors there is nothing to count, and learning clauses wins.
         has_crowds = max(map(len, cliques), default=0) > problem.m or not settings.uses("sat-first")
-        self._may_jump &= has_crowds or 2 * len(problem.edges) * vectors > _MOST_CLAUSES // 30
-        self._is_small = 2 * len(problem.edges) * vectors <= _FEW_CLAUSES and settings.uses("sat-first")
+        self._may_jump &= has_crowds or clauses > _MOST_CLAUSES // 30
+        self._is_small = clauses <= _FEW_CLAUSES and settings.uses("sat-first")
         self._check: Check | None = None
         self._spent = 0.0
 

@@ -7,6 +7,7 @@ from itertools import accumulate, chain, combinations
 import numpy as np
 
 from sepopt.clock import Clock
+from sepopt.compiled import as_words
 from sepopt.exact.backjumping import Ints, Network, Palette, decide
 from sepopt.exact.cores import Core, Raiser, Realisation
 from sepopt.graphs.cliques import Clique
@@ -18,11 +19,6 @@ _SHRINK_STEPS = 100_000
 _MOST_CLIQUES = 2000
 _HOT_SPOTS = (25, 60)
 Limits = dict[int, int]
-
-
-def _as_words(table: Ints) -> Ints:
-    padded = np.pad(table.astype(bool), ((0, 0), (0, -table.shape[1] % 64)))
-    return np.ascontiguousarray(np.packbits(padded, axis=1, bitorder="little")).view("<i8")
 
 
 def _flattened(lists: Sequence[Collection[int]]) -> tuple[Ints, Ints]:
@@ -56,7 +52,7 @@ class JumpingCheck:
         self.cliques: list[Set[int]] = [set(clique) for clique in cliques if len(clique) > 2]
         if len(self.cliques) > _MOST_CLIQUES:
             self.cliques = _spread(self.cliques, _MOST_CLIQUES // 50)
-        self.top = top = max(span[-1] for span in ranges)
+        top = max(span[-1] for span in ranges)
         # Light vectors start from the last column and the heaviest from the first, so that few are nested.
         by_level = [sorted(of_weight(problem.m, k), reverse=k < top) for k in range(top, -1, -1)]
         vectors = np.array(list(chain(*by_level)), np.int64)
@@ -64,9 +60,9 @@ class JumpingCheck:
         holds = vectors[:, None] & vectors == vectors[:, None]
         self.palette = Palette(
             vectors,
-            _as_words(holds | holds.T),
-            _as_words(holds & ~holds.T),
-            _as_words(level == np.arange(top + 1)[:, None]),
+            as_words(holds | holds.T),
+            as_words(holds & ~holds.T),
+            as_words(level == np.arange(top + 1)[:, None]),
         )
         # Entry k: the vectors of at most k ones. The last, for nodes left out, is empty.
         self.options = np.vstack(
@@ -136,7 +132,7 @@ class _Question:
 
     def __init__(self, check: JumpingCheck, nodes: Iterable[int], excused: set[Edge]) -> None:
         self.check, self.nodes = check, list(nodes)
-        self.place = place = {v: i for i, v in enumerate(self.nodes)}
+        place = {v: i for i, v in enumerate(self.nodes)}
         inside = set(place)
         graph = {v: check.problem.neighbours[v] & inside for v in self.nodes}
         cliques = {frozenset(part) for clique in check.cliques if len(part := clique & inside) > 2}

@@ -7,6 +7,7 @@ from itertools import islice
 import numpy as np
 
 from sepopt.clock import Clock
+from sepopt.compiled import as_words
 from sepopt.exact import annealing
 from sepopt.exact.annealing import Floats, Graph, Ints, Limits, Vectors
 from sepopt.exact.construct import descend
@@ -140,14 +141,13 @@ class LocalSearch:
 
 def _vector_tables(rows: list[int], m: int, strong: bool) -> Vectors:
     clashing = np.array([[not separates(a, b, strong) for b in rows] for a in rows])
-    padded = np.pad(clashing, ((0, 1), (0, -len(rows) % 64)))
     level = np.array([row.bit_count() for row in rows] + [rows[-1].bit_count() + 1], np.int64)
     return Vectors(
         level,
         np.searchsorted(level[:-1], np.arange(level[-1] + 2)).astype(np.int64),
         np.array([[row >> j & 1 for j in range(m)] for row in rows], np.int64),
         clashing.astype(float),
-        np.ascontiguousarray(np.packbits(padded, axis=1, bitorder="little")).view("<u8"),
+        as_words(np.pad(clashing, ((0, 1), (0, 0)))).view(np.uint64),
         np.append(0, clashing.sum(axis=1).cumsum()).astype(np.int64),
         np.nonzero(clashing)[1].astype(np.int64),
     )

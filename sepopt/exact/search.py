@@ -102,10 +102,12 @@ def _start(best: Incumbent, settings: Settings, clock: Clock, with_bound: bool =
     problem = best.problem
     is_complete = 2 * len(problem.edges) == problem.n * (problem.n - 1)
     if with_bound and is_complete and problem.is_plain and settings.uses("complete"):
-        if best.offer(rows := complete_rows(problem.weights, problem.m, problem.strong)) or rows:
-            best.raise_bound(problem.cost(rows or []))
-        else:
+        rows = complete_rows(problem.weights, problem.m, problem.strong)
+        if rows is None:
             best.prove_infeasible()
+        else:
+            best.offer(rows)
+            best.raise_bound(problem.cost(rows))
         return
     if best.rows is not None and len(problem.edges) > MANY_EDGES:
         best.offer(descend(problem, best.rows, clock))

@@ -1,7 +1,7 @@
 """The `level` program: only each row's weight is chosen (models/level.md). In general it is a bound."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import combinations
 from math import comb
 
@@ -10,7 +10,7 @@ from sepopt.clock import Clock
 from sepopt.formulations.limits import add_allowance, weight_ranges
 from sepopt.formulations.model import Model, Terms, Values, summed
 from sepopt.graphs.cliques import Clique, useful_cliques
-from sepopt.problem import Problem, separates
+from sepopt.problem import Problem
 
 
 class LevelModel:
@@ -107,17 +107,6 @@ class LevelModel:
             span[0] + sum(values[x] for x in steps.values())
             for span, steps in zip(self.ranges, self.heavy, strict=True)
         ]
-
-    def start(self, rows: Sequence[int]) -> dict[int, int]:
-        """The values that a design gives to the weights and the excuses."""
-        values = {
-            x: int(row.bit_count() >= k)
-            for row, steps in zip(rows, self.heavy, strict=True)
-            for k, x in steps.items()
-        }
-        for x, (u, v) in zip(self.missed, self.problem.edges, strict=False):
-            values[x] = int(not separates(rows[u], rows[v], self.problem.strong))
-        return values
 
 
 def build(problem: Problem, clock: Clock) -> LevelModel:
