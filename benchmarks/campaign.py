@@ -12,8 +12,8 @@ import networkx as nx
 from ortools.sat.python import cp_model
 
 import sepopt
-from sepopt.settings import TECHNIQUES
-from sepopt.vectors import fewest_interventions
+from sepopt.core.settings import TECHNIQUES
+from sepopt.core.vectors import fewest_interventions
 
 LIMIT = 10
 PLAIN_LIMIT = 3

@@ -15,15 +15,15 @@ import networkx as nx
 from common import peak_megabytes, print_header, print_row, timed
 
 import sepopt
-from sepopt.clock import Clock, Stopped
-from sepopt.exact.chordal import solve_chordal
+from sepopt.core.clock import Clock, Stopped
+from sepopt.core.outcome import Outcome
+from sepopt.core.problem import Problem
+from sepopt.core.settings import Settings
+from sepopt.core.terms import read_terms
+from sepopt.exact.chordal.search import solve_chordal
 from sepopt.formulations.model import Model, summed
 from sepopt.graphs.generators import generate, with_costs
-from sepopt.outcome import Outcome
-from sepopt.problem import Problem
-from sepopt.settings import Settings
 from sepopt.solvers.minimise import minimise
-from sepopt.terms import read_terms
 
 M = 5
 NODES = 10_000

@@ -9,8 +9,8 @@ from pathlib import Path
 from statistics import fmean
 
 import sepopt
-from sepopt.auditing.plots import draw_plots
 from sepopt.auditing.summary import by_method, figure, grouped, mean_interval, settled, summarise
+from sepopt.views.audit_plots import draw_plots
 
 WORST = Path(__file__).resolve().parents[1] / "instances" / "worst"
 

@@ -2,10 +2,10 @@
 
 from ortools.sat.python import cp_model
 
-from sepopt.clock import Clock
+from sepopt.core.clock import Clock
+from sepopt.core.problem import separates
+from sepopt.core.settings import Settings
 from sepopt.formulations.model import Model, summed
-from sepopt.problem import separates
-from sepopt.settings import Settings
 from sepopt.solvers.minimise import minimise
 
 

@@ -4,74 +4,74 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from sepopt.api.check import check as check
+    from sepopt.api.export import from_pyomo as from_pyomo
+    from sepopt.api.export import to_pyomo as to_pyomo
+    from sepopt.api.frontier import Frontier as Frontier
+    from sepopt.api.frontier import frontier as frontier
+    from sepopt.api.mis import max_weight_independent_set as max_weight_independent_set
+    from sepopt.api.solve import solve as solve
     from sepopt.auditing.audits import audit as audit
     from sepopt.auditing.hunting import Hunt as Hunt
     from sepopt.auditing.hunting import hunt as hunt
     from sepopt.auditing.results import Audit as Audit
     from sepopt.auditing.results import read_audit as read_audit
-    from sepopt.design import Design as Design
-    from sepopt.errors import InputError as InputError
-    from sepopt.errors import VerificationError as VerificationError
-    from sepopt.exporting import from_pyomo as from_pyomo
-    from sepopt.exporting import to_pyomo as to_pyomo
-    from sepopt.frontiers import Frontier as Frontier
-    from sepopt.frontiers import frontier as frontier
+    from sepopt.checking.designs import Verdict as Verdict
+    from sepopt.core.design import Design as Design
+    from sepopt.core.errors import InputError as InputError
+    from sepopt.core.errors import VerificationError as VerificationError
+    from sepopt.core.result import IndependentSetResult as IndependentSetResult
+    from sepopt.core.result import Promise as Promise
+    from sepopt.core.result import Result as Result
+    from sepopt.core.result import Status as Status
+    from sepopt.core.result import Stop as Stop
     from sepopt.graphs.generators import generate as generate
     from sepopt.io import read_graph as read_graph
     from sepopt.io.plans import read_plan as read_plan
     from sepopt.io.plans import write_plan as write_plan
-    from sepopt.mis import max_weight_independent_set as max_weight_independent_set
-    from sepopt.recovery import Evidence as Evidence
-    from sepopt.recovery import Experiment as Experiment
-    from sepopt.recovery import Recovery as Recovery
-    from sepopt.recovery import Simulation as Simulation
-    from sepopt.recovery import exact_test as exact_test
-    from sepopt.recovery import recover as recover
-    from sepopt.recovery import simulate as simulate
-    from sepopt.result import IndependentSetResult as IndependentSetResult
-    from sepopt.result import Promise as Promise
-    from sepopt.result import Result as Result
-    from sepopt.result import Status as Status
-    from sepopt.result import Stop as Stop
-    from sepopt.solving import solve as solve
-    from sepopt.verify import Verdict as Verdict
-    from sepopt.verify import check as check
+    from sepopt.lab import Evidence as Evidence
+    from sepopt.lab import Experiment as Experiment
+    from sepopt.lab import Recovery as Recovery
+    from sepopt.lab import Simulation as Simulation
+    from sepopt.lab import exact_test as exact_test
+    from sepopt.lab import recover as recover
+    from sepopt.lab import simulate as simulate
 
 __version__ = "0.1.0"
 
 # Names load on first use, so that `import sepopt` and `sepopt --help` cost nothing.
 _HOMES = {
     "Audit": "auditing.results",
-    "Design": "design",
-    "Evidence": "recovery",
-    "Experiment": "recovery",
-    "Frontier": "frontiers",
+    "Design": "core.design",
+    "Evidence": "lab",
+    "Experiment": "lab",
+    "Frontier": "api.frontier",
     "Hunt": "auditing.hunting",
-    "IndependentSetResult": "result",
-    "InputError": "errors",
-    "Promise": "result",
-    "Recovery": "recovery",
-    "Result": "result",
-    "Simulation": "recovery",
-    "Status": "result",
-    "Stop": "result",
-    "Verdict": "verify",
-    "VerificationError": "errors",
+    "IndependentSetResult": "core.result",
+    "InputError": "core.errors",
+    "Promise": "core.result",
+    "Recovery": "lab",
+    "Result": "core.result",
+    "Simulation": "lab",
+    "Status": "core.result",
+    "Stop": "core.result",
+    "Verdict": "checking.designs",
+    "VerificationError": "core.errors",
     "audit": "auditing.audits",
-    "check": "verify",
-    "exact_test": "recovery",
-    "from_pyomo": "exporting",
-    "frontier": "frontiers",
+    "check": "api.check",
+    "exact_test": "lab",
+    "from_pyomo": "api.export",
+    "frontier": "api.frontier",
     "generate": "graphs.generators",
     "hunt": "auditing.hunting",
-    "max_weight_independent_set": "mis",
+    "max_weight_independent_set": "api.mis",
     "read_audit": "auditing.results",
     "read_graph": "io",
     "read_plan": "io.plans",
-    "recover": "recovery",
-    "simulate": "recovery",
-    "solve": "solving",
-    "to_pyomo": "exporting",
+    "recover": "lab",
+    "simulate": "lab",
+    "solve": "api.solve",
+    "to_pyomo": "api.export",
     "write_plan": "io.plans",
 }
 

@@ -8,18 +8,18 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from sepopt.amounts import Amount, Number, exact, plain, whole_number
+from sepopt.api.mis import max_weight_independent_set
+from sepopt.api.solve import solve
 from sepopt.approx.adjacency import Adjacency
 from sepopt.approx.independent_set import Sampling, Search
-from sepopt.clock import Clock
-from sepopt.errors import InputError, VerificationError
+from sepopt.core.amounts import Amount, Number, exact, plain, whole_number
+from sepopt.core.clock import Clock
+from sepopt.core.errors import InputError, VerificationError
+from sepopt.core.problem import Problem
+from sepopt.core.result import IndependentSetResult, Result, Stop
+from sepopt.core.settings import Settings
+from sepopt.core.terms import Costs, Node, adjacent_pairs, read_epsilon, read_terms
 from sepopt.io.objects import to_graph
-from sepopt.mis import max_weight_independent_set
-from sepopt.problem import Problem
-from sepopt.result import IndependentSetResult, Result, Stop
-from sepopt.settings import Settings
-from sepopt.solving import solve
-from sepopt.terms import Costs, Node, adjacent_pairs, read_epsilon, read_terms
 
 __all__ = [
     "NodeSet",

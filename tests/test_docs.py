@@ -8,10 +8,10 @@ import shlex
 import pytest
 
 import sepopt
-from sepopt.settings import TECHNIQUES
+from sepopt.core.settings import TECHNIQUES
+from tests.api.test_export import optimum_of
 from tests.brute import brute_force
 from tests.conftest import ROOT
-from tests.test_exporting import optimum_of
 
 README = (ROOT / "README.md").read_text("utf-8")
 PAGES = [

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterable, Sequence
 
-from sepopt.clock import Clock
+from sepopt.core.clock import Clock
 
 # A bit set costs about as much to intersect as a hashed set with one member for this many bits.
 _BITS_PER_MEMBER = 300

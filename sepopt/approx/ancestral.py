@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from sepopt.approx.common import cost_of, rows_of
 from sepopt.approx.ssmatrix import FALLBACK, ssmatrix
-from sepopt.clock import Clock
-from sepopt.outcome import Outcome
-from sepopt.problem import Problem
+from sepopt.core.clock import Clock
+from sepopt.core.outcome import Outcome
+from sepopt.core.problem import Problem
 
 
 def assign_strong(problem: Problem, classes: list[list[int]], clock: Clock, outcome: Outcome) -> None:

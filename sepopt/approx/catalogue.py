@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from sepopt.errors import InputError, did_you_mean, listing
+from sepopt.core.errors import InputError, did_you_mean, listing
 
 if TYPE_CHECKING:
-    from sepopt.clock import Clock
-    from sepopt.outcome import Outcome, SetOutcome
-    from sepopt.problem import Problem
-    from sepopt.settings import Settings
+    from sepopt.core.clock import Clock
+    from sepopt.core.outcome import Outcome, SetOutcome
+    from sepopt.core.problem import Problem
+    from sepopt.core.settings import Settings
 
 PAPER = "Addanki, McGregor and Musco"
 BOTH_KINDS = ("separating", "strong")

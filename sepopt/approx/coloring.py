@@ -6,12 +6,12 @@ from sepopt.approx.catalogue import METHODS
 from sepopt.approx.common import cost_of, nodes_with_edges
 from sepopt.approx.exact_sets import best_independent_set
 from sepopt.approx.peeling import assign
-from sepopt.clock import Clock
-from sepopt.graphs.structure import degeneracy_order
-from sepopt.outcome import Outcome
-from sepopt.problem import Problem
-from sepopt.result import Promise
-from sepopt.settings import Settings
+from sepopt.core.clock import Clock
+from sepopt.core.outcome import Outcome
+from sepopt.core.problem import Problem
+from sepopt.core.result import Promise
+from sepopt.core.settings import Settings
+from sepopt.core.structure import degeneracy_order
 
 
 def design(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome) -> None:

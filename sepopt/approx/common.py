@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from sepopt.errors import counted
-from sepopt.outcome import Outcome
-from sepopt.problem import Problem, Rows
+from sepopt.core.errors import counted
+from sepopt.core.outcome import Outcome
+from sepopt.core.problem import Problem, Rows
 
 
 def log(value: int | Fraction) -> int:

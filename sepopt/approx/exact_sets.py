@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from sepopt.clock import Clock
-from sepopt.exact.independent import heaviest_independent_set
+from sepopt.core.clock import Clock
+from sepopt.independent import heaviest_independent_set
 
 # Below this size the search is done before the flow solver has loaded.
 _FLOW_FROM = 150

@@ -6,10 +6,10 @@ from sepopt.approx.catalogue import METHODS
 from sepopt.approx.common import nodes_with_edges
 from sepopt.approx.exact_sets import best_independent_set
 from sepopt.approx.peeling import assign, has_light_vectors, peel, peeling_promise, verify_peeling
-from sepopt.clock import Clock
-from sepopt.outcome import Outcome
-from sepopt.problem import Problem
-from sepopt.settings import Settings
+from sepopt.core.clock import Clock
+from sepopt.core.outcome import Outcome
+from sepopt.core.problem import Problem
+from sepopt.core.settings import Settings
 
 
 def design(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome) -> None:

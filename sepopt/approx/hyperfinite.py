@@ -10,12 +10,12 @@ from sepopt.approx.common import costliest, log, nodes_with_edges
 from sepopt.approx.exact_sets import best_independent_set
 from sepopt.approx.parts import small_parts
 from sepopt.approx.peeling import assign, has_light_vectors, peel, peeling_promise, verify_peeling
-from sepopt.clock import Clock
-from sepopt.errors import counted
-from sepopt.outcome import Outcome, SetOutcome
-from sepopt.problem import Problem
-from sepopt.result import Promise
-from sepopt.settings import Settings
+from sepopt.core.clock import Clock
+from sepopt.core.errors import counted
+from sepopt.core.outcome import Outcome, SetOutcome
+from sepopt.core.problem import Problem
+from sepopt.core.result import Promise
+from sepopt.core.settings import Settings
 
 _NO_ORACLE = "Connected parts are merged until the cut fits, in place of the partition oracle."
 _HALVING = "The rounds get ε/2, ε/4, … in place of ε/n each."

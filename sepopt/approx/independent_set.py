@@ -14,12 +14,12 @@ from fractions import Fraction
 from itertools import filterfalse
 from numbers import Real
 
-from sepopt.amounts import whole_number
 from sepopt.approx.adjacency import Adjacency
 from sepopt.approx.common import cost_of
-from sepopt.clock import Clock
-from sepopt.errors import InputError
-from sepopt.settings import Settings
+from sepopt.core.amounts import whole_number
+from sepopt.core.clock import Clock
+from sepopt.core.errors import InputError
+from sepopt.core.settings import Settings
 
 MODES = ("auto", "exhaustive", "sampled")
 DEFAULT_TRIALS = 100

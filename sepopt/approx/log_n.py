@@ -6,13 +6,13 @@ from math import comb
 from sepopt.approx.catalogue import METHODS
 from sepopt.approx.common import log, nodes_with_edges, report_too_few, rows_of
 from sepopt.approx.vertex_cover import rounded_cover
-from sepopt.clock import Clock
-from sepopt.errors import counted
-from sepopt.outcome import Outcome
-from sepopt.problem import Problem
-from sepopt.result import Promise
-from sepopt.settings import Settings
-from sepopt.vectors import of_weight
+from sepopt.core.clock import Clock
+from sepopt.core.errors import counted
+from sepopt.core.outcome import Outcome
+from sepopt.core.problem import Problem
+from sepopt.core.result import Promise
+from sepopt.core.settings import Settings
+from sepopt.core.vectors import of_weight
 
 
 def design(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome) -> None:

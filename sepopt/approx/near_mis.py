@@ -10,12 +10,12 @@ from sepopt.approx.catalogue import METHODS, SET_METHODS
 from sepopt.approx.common import cost_of, costliest, log, nodes_with_edges
 from sepopt.approx.independent_set import Sampling, Search
 from sepopt.approx.peeling import assign, has_light_vectors, peel, peeling_promise, verify_peeling
-from sepopt.clock import Clock
-from sepopt.errors import counted
-from sepopt.outcome import Outcome, SetOutcome
-from sepopt.problem import Problem
-from sepopt.result import Promise
-from sepopt.settings import Settings
+from sepopt.core.clock import Clock
+from sepopt.core.errors import counted
+from sepopt.core.outcome import Outcome, SetOutcome
+from sepopt.core.problem import Problem
+from sepopt.core.result import Promise
+from sepopt.core.settings import Settings
 
 _CERTAIN = "each set costs as much as the best independent set: certain in exhaustive mode, else if verified"
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from sepopt.clock import Clock
+from sepopt.core.clock import Clock
 
 
 def small_parts(

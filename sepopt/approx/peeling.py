@@ -6,15 +6,15 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from sepopt.amounts import plain
 from sepopt.approx.ancestral import assign_strong
 from sepopt.approx.common import cost_of, log, nodes_with_edges, report_too_few, rows_of
 from sepopt.approx.exact_sets import best_independent_set
-from sepopt.clock import Clock
-from sepopt.outcome import Outcome, SetOutcome
-from sepopt.problem import Problem
-from sepopt.result import Promise
-from sepopt.vectors import fewest_interventions, lightest_first
+from sepopt.core.amounts import plain
+from sepopt.core.clock import Clock
+from sepopt.core.outcome import Outcome, SetOutcome
+from sepopt.core.problem import Problem
+from sepopt.core.result import Promise
+from sepopt.core.vectors import fewest_interventions, lightest_first
 
 # From the nodes that are left and all the costs to a non-empty class among those nodes.
 ClassFinder = Callable[[list[int], Sequence[int]], list[int]]

@@ -12,12 +12,12 @@ from operator import mul
 
 from sepopt.approx.catalogue import METHODS
 from sepopt.approx.common import costliest, log, nodes_with_edges, report_too_few, rows_of
-from sepopt.clock import Clock
-from sepopt.outcome import Outcome
-from sepopt.problem import Problem
-from sepopt.result import Promise
-from sepopt.settings import Settings
-from sepopt.vectors import fewest_interventions, lightest_first
+from sepopt.core.clock import Clock
+from sepopt.core.outcome import Outcome
+from sepopt.core.problem import Problem
+from sepopt.core.result import Promise
+from sepopt.core.settings import Settings
+from sepopt.core.vectors import fewest_interventions, lightest_first
 
 FALLBACK = "No guess of SSMatrix fits this m, so the exact optimum for a complete graph took its place."
 
@@ -66,7 +66,7 @@ def ssmatrix(costs: Sequence[int], m: int, clock: Clock) -> tuple[list[int], boo
         vector_of = dict(zip(order, _guess_vectors(size, m, best), strict=False))
         return [vector_of[i] for i in range(size)], False
 
-    from sepopt.exact.complete import strong_rows
+    from sepopt.core.complete import strong_rows
 
     vectors = strong_rows(costs, m)
     assert vectors is not None

@@ -1,7 +1,7 @@
 """The vertex cover that `log-n` and `partition` start from (appendix B.1)."""
 
-from sepopt.clock import Clock
-from sepopt.problem import Problem
+from sepopt.core.clock import Clock
+from sepopt.core.problem import Problem
 
 
 def rounded_cover(problem: Problem, clock: Clock) -> list[int]:

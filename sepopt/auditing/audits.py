@@ -8,7 +8,6 @@ from typing import Any
 
 import networkx as nx
 
-from sepopt.amounts import Amount, whole_number
 from sepopt.auditing.executors import open_executor
 from sepopt.auditing.grid import MOST_RUNS, Grid, as_list, read_settings
 from sepopt.auditing.instances import SEPARATING, STRONG, Instance, file_stem
@@ -21,9 +20,10 @@ from sepopt.auditing.store import Store
 from sepopt.auditing.suite import Group, Suite, is_suite, read_instance, read_suite
 from sepopt.auditing.summary import worst_rows
 from sepopt.auditing.tasks import Run
-from sepopt.errors import InputError, VerificationError, listing
+from sepopt.core.amounts import Amount, whole_number
+from sepopt.core.errors import InputError, VerificationError, listing
+from sepopt.core.terms import Costs
 from sepopt.io.atomic import write_atomically
-from sepopt.terms import Costs
 
 PLOT_FORMATS = ("svg", "pdf", "png")
 _MOST_SAVED = 100
@@ -212,7 +212,7 @@ def _save_findings(
 def _write_report(
     result: Audit, runs: Mapping[tuple[str, str], Run], folder: Path, formats: list[str]
 ) -> None:
-    from sepopt.auditing.report import write_report
+    from sepopt.views.audit_page import write_report
 
     worst = []
     for row in worst_rows(result.rows):

@@ -7,8 +7,8 @@ from itertools import combinations, permutations
 
 import networkx as nx
 
-from sepopt.problem import Edge
-from sepopt.terms import Graph
+from sepopt.core.problem import Edge
+from sepopt.core.terms import Graph
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
-from sepopt.amounts import Exact, plain
 from sepopt.auditing.instances import SETS, STRONG
 from sepopt.auditing.tasks import Record
-from sepopt.errors import counted
-from sepopt.problem import FLOAT_TOLERANCE
+from sepopt.core.amounts import Exact, plain
+from sepopt.core.errors import counted
+from sepopt.core.problem import FLOAT_TOLERANCE
 
 
 @dataclass(frozen=True)

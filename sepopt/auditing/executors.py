@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from sepopt.auditing.tasks import Record, Task
 from sepopt.auditing.worker import Worker
-from sepopt.errors import InputError
+from sepopt.core.errors import InputError
 
 _CONNECT_SECONDS = 10
 

@@ -12,13 +12,13 @@ from typing import Any
 
 import networkx as nx
 
-from sepopt.amounts import exact, whole_number
 from sepopt.auditing.instances import KINDS, SEPARATING, SETS, STRONG, Instance
 from sepopt.auditing.methods import Method, built_in, resolve
 from sepopt.auditing.tasks import Run
-from sepopt.errors import InputError, did_you_mean, listing
-from sepopt.terms import read_epsilon
-from sepopt.vectors import fewest_interventions
+from sepopt.core.amounts import exact, whole_number
+from sepopt.core.errors import InputError, did_you_mean, listing
+from sepopt.core.terms import read_epsilon
+from sepopt.core.vectors import fewest_interventions
 
 MOST_RUNS = 1_000_000
 OPTIONS = ("delta", "trials", "mode", "polish")
@@ -140,7 +140,7 @@ def _read_kind(kind: object) -> str:
 
 
 def _read_m(value: object) -> int | str:
-    from sepopt.solving import read_m
+    from sepopt.api.solve import read_m
 
     if not isinstance(value, str):
         return read_m(value)
@@ -171,7 +171,7 @@ def _read_switch(name: str, value: object) -> bool:
 
 def _read_solver(name: str, value: Any) -> str:
     """Tried on one edge, so that a solver which is missing stops the audit before it starts."""
-    from sepopt.solving import solve
+    from sepopt.api.solve import solve
 
     if not isinstance(value, str):
         raise InputError(f"{name} is {value!r}. Give a name, such as highs.")
@@ -181,7 +181,7 @@ def _read_solver(name: str, value: Any) -> str:
 
 
 def _read_options(name: str, value: object) -> tuple[tuple[str, Any], ...]:
-    from sepopt.solving import solve
+    from sepopt.api.solve import solve
 
     if not isinstance(value, Mapping) or not set(value) <= set(OPTIONS):
         raise InputError(f"{name} is {value!r}. Give a table with any of {listing(OPTIONS)}.")

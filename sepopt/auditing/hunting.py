@@ -11,7 +11,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from sepopt.amounts import Amount, Number, whole_number
+from sepopt.api.solve import read_m
 from sepopt.auditing.candidates import Candidate, changed, random_candidate, simpler
 from sepopt.auditing.executors import Executor, open_executor
 from sepopt.auditing.grid import Grid, read_seconds, read_settings
@@ -23,11 +23,11 @@ from sepopt.auditing.rows import BROKEN, Row
 from sepopt.auditing.runner import Runner, describe
 from sepopt.auditing.store import Store, make_folder
 from sepopt.auditing.tasks import Run, optimum_key
-from sepopt.errors import InputError, VerificationError, listing
+from sepopt.core.amounts import Amount, Number, whole_number
+from sepopt.core.errors import InputError, VerificationError, listing
+from sepopt.core.result import Stop
+from sepopt.core.terms import Graph, read_epsilon
 from sepopt.io.atomic import write_atomically
-from sepopt.result import Stop
-from sepopt.solving import read_m
-from sepopt.terms import Graph, read_epsilon
 
 HUNT_FORMAT = 1
 MOST_NODES = 200

@@ -11,10 +11,10 @@ from typing import Any
 
 import networkx as nx
 
-from sepopt.amounts import Exact, plain
+from sepopt.checking.designs import verify
+from sepopt.core.amounts import Exact, plain
+from sepopt.core.terms import Costs, Graph, Node, Terms, adjacent_pairs, read_terms
 from sepopt.io.objects import to_graph
-from sepopt.terms import Costs, Graph, Node, Terms, adjacent_pairs, read_terms
-from sepopt.verify import verify
 
 SEPARATING, STRONG, SETS = KINDS = ("separating", "strong", "independent-set")
 

@@ -15,7 +15,7 @@ from sepopt import __version__
 from sepopt.approx.catalogue import METHODS, SET_METHODS
 from sepopt.auditing.fingerprint import fingerprint, is_users_own
 from sepopt.auditing.instances import KINDS, SEPARATING, SETS, STRONG, digest
-from sepopt.errors import InputError, did_you_mean, listing
+from sepopt.core.errors import InputError, did_you_mean, listing
 
 MethodSource = str | Callable[..., Any]
 

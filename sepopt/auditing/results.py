@@ -11,7 +11,7 @@ from sepopt.auditing import summary
 from sepopt.auditing.rows import BROKEN, Row, build_rows
 from sepopt.auditing.store import Manifest, read_manifest, read_records
 from sepopt.auditing.tasks import Record
-from sepopt.errors import InputError, counted
+from sepopt.core.errors import InputError, counted
 
 _MOST_LISTED = 5
 

@@ -7,11 +7,11 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from sepopt.amounts import Exact, plain
 from sepopt.auditing.evidence import Cell, Evidence, Known
 from sepopt.auditing.instances import SETS
 from sepopt.auditing.store import Manifest
 from sepopt.auditing.tasks import Record, optimum_key, recovery_key
+from sepopt.core.amounts import Exact, plain
 
 Row = dict[str, Any]
 

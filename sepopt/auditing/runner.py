@@ -13,7 +13,7 @@ from sepopt.auditing.grid import Grid
 from sepopt.auditing.instances import SETS, Instance
 from sepopt.auditing.store import Manifest, Store
 from sepopt.auditing.tasks import Optimum, Record, Recovery, Run, Task, dag_digest
-from sepopt.errors import VerificationError
+from sepopt.core.errors import VerificationError
 
 Plan = Sequence[tuple[Run, Grid]]
 Progress = Callable[[int, int], object]

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from sepopt.auditing.tasks import Record
-from sepopt.errors import InputError
+from sepopt.core.errors import InputError
 from sepopt.io.atomic import write_atomically
 
 AUDIT_FORMAT = 1

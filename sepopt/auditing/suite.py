@@ -9,13 +9,13 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from sepopt.amounts import whole_number
 from sepopt.auditing.grid import Grid, as_list, read_settings
 from sepopt.auditing.instances import Instance
-from sepopt.errors import InputError, did_you_mean
+from sepopt.core.amounts import whole_number
+from sepopt.core.errors import InputError, did_you_mean
+from sepopt.core.terms import Costs
 from sepopt.graphs import generators
 from sepopt.io import read_graph
-from sepopt.terms import Costs
 
 MOST_INSTANCES = 100_000
 _SETTINGS = frozenset(field.name for field in fields(Grid))

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from sepopt.auditing.instances import KINDS
 from sepopt.auditing.rows import ABOVE, BROKEN, CONTRADICTION, Row
-from sepopt.errors import counted
+from sepopt.core.errors import counted
 
 Key = TypeVar("Key", bound=Hashable)
 

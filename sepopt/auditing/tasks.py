@@ -14,12 +14,12 @@ from typing import Any
 import numpy as np
 
 import sepopt
-from sepopt.amounts import exact
 from sepopt.auditing.instances import SETS, STRONG, Instance, Sets, digest
 from sepopt.auditing.methods import Method
-from sepopt.errors import InputError, VerificationError, counted, listing
-from sepopt.result import Promise, Stop
-from sepopt.verify import intervention_sets
+from sepopt.checking.designs import intervention_sets
+from sepopt.core.amounts import exact
+from sepopt.core.errors import InputError, VerificationError, counted, listing
+from sepopt.core.result import Promise, Stop
 
 Record = dict[str, Any]
 
@@ -242,7 +242,7 @@ class Recovery(Task):
         return recovery_key(self.run_key, dag_digest(self.instance))
 
     def _work(self) -> Record:
-        from sepopt.recovery import count_recovered
+        from sepopt.lab import count_recovered
 
         instance = self.instance
         count = count_recovered(instance.dag, instance.graph, instance.named(self.sets), self.kind == STRONG)

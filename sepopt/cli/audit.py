@@ -8,7 +8,7 @@ from pathlib import Path
 
 from sepopt.cli.inputs import add_graph_arguments
 from sepopt.cli.output import Exit, print_json, warn
-from sepopt.errors import InputError
+from sepopt.core.errors import InputError
 
 KINDS = ("separating", "strong", "independent-set")
 

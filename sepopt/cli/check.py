@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from sepopt.cli.inputs import add_graph_arguments, load_graph
 from sepopt.cli.options import add_limit_arguments, limit_keywords
 from sepopt.cli.output import Exit, print_json, warn
-from sepopt.errors import InputError, counted, listing
+from sepopt.core.errors import InputError, counted, listing
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -18,11 +18,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
+    from sepopt.api.check import check
+    from sepopt.core.result import json_name
+    from sepopt.core.terms import adjacent_pairs
     from sepopt.io.plans import read_plan
     from sepopt.io.source import printable
-    from sepopt.result import json_name
-    from sepopt.terms import adjacent_pairs
-    from sepopt.verify import check
 
     if [args.graph, args.design, args.costs, args.importance].count("-") > 1:
         raise InputError("Standard input can stand for one file only. Put the others in files.")

@@ -6,7 +6,7 @@ from pathlib import Path
 from sepopt.cli.inputs import add_graph_arguments, load_graph
 from sepopt.cli.options import add_limit_arguments, limit_keywords
 from sepopt.cli.output import Exit, warn
-from sepopt.errors import InputError
+from sepopt.core.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,11 +23,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from sepopt.exporting import model_text
+    from sepopt.api.export import model_text
+    from sepopt.api.solve import read_m
+    from sepopt.core.problem import Problem
+    from sepopt.core.terms import read_terms
     from sepopt.io.atomic import write_atomically
-    from sepopt.problem import Problem
-    from sepopt.solving import read_m
-    from sepopt.terms import read_terms
 
     ending = Path(args.output).suffix.lower()
     if ending not in (".lp", ".mps"):

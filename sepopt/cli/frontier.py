@@ -8,10 +8,10 @@ from sepopt.cli.inputs import add_graph_arguments, load_graph
 from sepopt.cli.options import add_limit_arguments, add_run_arguments, limit_keywords, run_keywords
 from sepopt.cli.output import exit_status, print_json, warn
 from sepopt.cli.report_files import add_report_arguments, check_report_paths
-from sepopt.errors import counted
+from sepopt.core.errors import counted
 
 if TYPE_CHECKING:
-    from sepopt.frontiers import Frontier
+    from sepopt.api.frontier import Frontier
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from sepopt.frontiers import frontier
+    from sepopt.api.frontier import frontier
 
     check_report_paths(args)
     graph = load_graph(args)

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from sepopt.cli.output import Exit, warn
-from sepopt.errors import counted
+from sepopt.core.errors import counted
 
 _SETTINGS = {
     "p": (float, "erdos-renyi (0.3), planted (0.5), planar (1): the probability of each possible edge"),

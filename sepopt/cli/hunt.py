@@ -6,7 +6,7 @@ from pathlib import Path
 
 from sepopt.cli.audit import KINDS, progress_bar
 from sepopt.cli.output import Exit, print_json, warn
-from sepopt.errors import counted
+from sepopt.core.errors import counted
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -3,11 +3,11 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 
-from sepopt.amounts import Number, exact, is_infinite, plain
 from sepopt.cli.inputs import add_graph_arguments, load
 from sepopt.cli.output import Exit, print_json
-from sepopt.errors import listing
-from sepopt.terms import Graph
+from sepopt.core.amounts import Number, exact, is_infinite, plain
+from sepopt.core.errors import listing
+from sepopt.core.terms import Graph
 
 
 def add_arguments(parser: ArgumentParser) -> None:

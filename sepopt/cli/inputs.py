@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 from sepopt.cli.output import warn
-from sepopt.terms import Graph
+from sepopt.core.terms import Graph
 
 if TYPE_CHECKING:
     from sepopt.io.reading import Reading

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from sepopt.amounts import Number
+from sepopt.core.amounts import Number
 
 _QUIET_SECONDS = 0.7
 

@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from sepopt import __version__
 from sepopt.cli.output import Exit, warn
-from sepopt.errors import InputError, VerificationError
+from sepopt.core.errors import InputError, VerificationError
 
 COMMANDS = {
     "solve": "find the cheapest design",
@@ -71,7 +71,7 @@ def console() -> NoReturn:
         sys.stdout.flush()
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.
         os._exit(Exit.ANSWER)
-    clock = sys.modules.get("sepopt.clock")
+    clock = sys.modules.get("sepopt.core.clock")
     if clock and clock.work_is_pending():
         os._exit(status)  # Waiting for it would break the time limit.
     sys.exit(status)

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 from sepopt.cli.inputs import add_graph_arguments, load_graph
 from sepopt.cli.options import add_run_arguments, run_keywords
 from sepopt.cli.output import exit_status, print_json, warn
-from sepopt.errors import counted
+from sepopt.core.errors import counted
 
 if TYPE_CHECKING:
-    from sepopt.result import IndependentSetResult
+    from sepopt.core.result import IndependentSetResult
 
 _STOPS = {"time_limit": "Time ran out. ", "interrupted": "Interrupted. "}
 
@@ -31,7 +31,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    from sepopt.mis import max_weight_independent_set
+    from sepopt.api.mis import max_weight_independent_set
 
     result = max_weight_independent_set(
         load_graph(args),

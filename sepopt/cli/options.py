@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from sepopt.errors import InputError, did_you_mean
+from sepopt.core.errors import InputError, did_you_mean
 
 
 def add_limit_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 from sepopt.cli.inputs import add_graph_arguments, load_graph
 from sepopt.cli.output import Exit, print_json, warn
 from sepopt.cli.report_files import add_report_arguments, check_report_paths
-from sepopt.errors import counted
+from sepopt.core.errors import counted
 
 if TYPE_CHECKING:
-    from sepopt.recovery import Recovery
+    from sepopt.lab import Recovery
 
 _WHY_UNKNOWN = {
     "design": "these experiments cannot tell",
@@ -51,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from sepopt.io.plans import read_plan
-    from sepopt.recovery import recover
+    from sepopt.lab import recover
 
     check_report_paths(args)
     graph = load_graph(args)

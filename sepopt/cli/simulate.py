@@ -4,7 +4,7 @@ import argparse
 
 from sepopt.cli.inputs import add_graph_arguments, load_graph
 from sepopt.cli.output import Exit
-from sepopt.errors import counted, listing
+from sepopt.core.errors import counted, listing
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from sepopt.io.plans import read_plan
-    from sepopt.recovery import simulate
+    from sepopt.lab import simulate
 
     args.edges = "all"
     dag = load_graph(args)

@@ -38,9 +38,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from sepopt.api.solve import solve
     from sepopt.cli.live import live_bounds
-    from sepopt.cli.plan_text import plan_text
-    from sepopt.solving import solve
+    from sepopt.views.plan_text import plan_text
 
     if args.output is not None:
         from sepopt.io.plans import check_plan_path

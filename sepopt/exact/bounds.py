@@ -4,9 +4,9 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
 
-from sepopt.exact.complete import complete_rows
+from sepopt.core.complete import complete_rows
+from sepopt.core.problem import Problem
 from sepopt.graphs.cliques import grow_clique
-from sepopt.problem import Problem
 
 
 def quick_bound(problem: Problem, check: Callable[[], object] = lambda: None) -> int:

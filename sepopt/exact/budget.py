@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from fractions import Fraction
 
-from sepopt.exact.incumbent import Incumbent
+from sepopt.core.incumbent import Incumbent
+from sepopt.core.outcome import Outcome
+from sepopt.core.problem import Problem, Rows
 from sepopt.exact.obstacles import unlearnable_importance
-from sepopt.outcome import Outcome
-from sepopt.problem import Problem, Rows
 
 
 def spend_budget(problem: Problem, outcome: Outcome, settle: Callable[[Incumbent], None]) -> None:

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from sepopt.clock import Clock
-from sepopt.errors import VerificationError
+from sepopt.core.clock import Clock
+from sepopt.core.errors import VerificationError
+from sepopt.core.outcome import Outcome
+from sepopt.core.problem import Problem
+from sepopt.core.settings import Settings
 from sepopt.exact.programs import fits_vector_model
 from sepopt.exact.search import search
-from sepopt.outcome import Outcome
-from sepopt.problem import Problem
-from sepopt.settings import Settings
 
 
 def prove_again(problem: Problem, settings: Settings, clock: Clock, first: Outcome) -> str | None:

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from sepopt.clock import Clock
-from sepopt.exact.construct import MANY_EDGES, any_quick_design, greedy_design
-from sepopt.exact.incumbent import Incumbent
+from sepopt.core.clock import Clock
+from sepopt.core.incumbent import Incumbent
+from sepopt.core.problem import Problem, Rows
+from sepopt.core.settings import Settings
 from sepopt.exact.obstacles import fewest_possible, unlearnable_importance, unlearnable_obstacle
 from sepopt.exact.portfolio import heuristic_steps, proof_steps
 from sepopt.formulations.limits import columns_that_suffice
-from sepopt.problem import Problem, Rows
-from sepopt.settings import Settings
+from sepopt.heuristics.constructions import MANY_EDGES, any_quick_design, greedy_design
 
 # Deciding whether one fewer would do is NP-hard, so it gets a few seconds' work and no more.
 _EFFORT = 1.5

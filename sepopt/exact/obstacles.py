@@ -1,10 +1,10 @@
 """Reasons why no design exists that a person can check by hand."""
 
-from sepopt.amounts import plain
-from sepopt.errors import counted, listing
+from sepopt.core.amounts import plain
+from sepopt.core.errors import counted, listing
+from sepopt.core.problem import Problem
+from sepopt.core.vectors import capacity
 from sepopt.graphs.cliques import Clique, large_clique
-from sepopt.problem import Problem
-from sepopt.vectors import capacity
 
 
 def _unlearnable_edges(problem: Problem) -> list[int]:

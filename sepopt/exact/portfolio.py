@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
 
-from sepopt.clock import Clock
-from sepopt.exact.incumbent import Incumbent, Steps
+from sepopt.core.clock import Clock
+from sepopt.core.incumbent import Incumbent, Steps
+from sepopt.core.settings import Settings
+from sepopt.core.vectors import capacity
 from sepopt.formulations.limits import weight_ranges
-from sepopt.settings import Settings
-from sepopt.vectors import capacity
 
 # Easy problems end before this effort, and never wait for compiled code to load.
 _EASY = 0.4
@@ -24,7 +24,7 @@ _MOST_NODES_IN_TREE = 6000
 
 def named_steps(best: Incumbent, settings: Settings, clock: Clock, effort: float | None = None) -> Steps:
     """The one program that the user asked for."""
-    from sepopt.exact.level_search import LevelSearch
+    from sepopt.exact.levels.search import LevelSearch
     from sepopt.exact.programs import BUILDERS, fits_vector_model, solve_program
 
     name = settings.formulation or ("vector" if fits_vector_model(best.problem) else "bit")
@@ -39,7 +39,7 @@ def named_steps(best: Incumbent, settings: Settings, clock: Clock, effort: float
 def heuristic_steps(best: Incumbent, settings: Settings, clock: Clock) -> Steps:
     """Local search for a bounded effort."""
     if not best.is_settled and settings.uses("annealing"):
-        from sepopt.exact.local_search import LocalSearch
+        from sepopt.heuristics.local_search import LocalSearch
 
         LocalSearch(best, settings.seed, clock).polish()
     yield
@@ -47,7 +47,7 @@ def heuristic_steps(best: Incumbent, settings: Settings, clock: Clock) -> Steps:
 
 def proof_steps(best: Incumbent, settings: Settings, clock: Clock, effort: float | None = None) -> Steps:
     """Levels, with help in finding designs; then, if need be, a full program for at most `effort`."""
-    from sepopt.exact.checks import is_checkable
+    from sepopt.exact.levels.checks import is_checkable
 
     problem = best.problem
     if best.is_settled:
@@ -90,7 +90,7 @@ def _taking_turns(best: Incumbent, main: Steps, helpers: list[tuple[Steps, float
 
 
 def _levels(best: Incumbent, settings: Settings, clock: Clock) -> Steps:
-    from sepopt.exact.level_search import LevelSearch
+    from sepopt.exact.levels.search import LevelSearch
 
     search = LevelSearch(best, settings, clock)
     problem = best.problem
@@ -106,7 +106,7 @@ def _levels(best: Incumbent, settings: Settings, clock: Clock) -> Steps:
 
 
 def _annealing(best: Incumbent, settings: Settings, clock: Clock) -> Steps:
-    from sepopt.exact.local_search import LocalSearch
+    from sepopt.heuristics.local_search import LocalSearch
 
     search = LocalSearch(best, settings.seed, clock)
     for turn in count():
@@ -116,8 +116,8 @@ def _annealing(best: Incumbent, settings: Settings, clock: Clock) -> Steps:
 
 def _colouring(best: Incumbent, settings: Settings, clock: Clock) -> Steps:
     """Whether any design exists is a colouring question, and quicker to settle as one."""
-    from sepopt.exact.colour_check import Colouring
-    from sepopt.exact.construct import classes_of, rows_from_classes
+    from sepopt.exact.levels.colour_check import Colouring
+    from sepopt.heuristics.constructions import classes_of, rows_from_classes
 
     problem = best.problem
     colours = capacity(min(problem.m, problem.n), problem.strong)
@@ -141,7 +141,7 @@ def _is_dense(best: Incumbent) -> bool:
 
 
 def _stable_sets(best: Incumbent, settings: Settings, clock: Clock) -> Steps:
-    from sepopt.exact.level_search import LevelSearch
+    from sepopt.exact.levels.search import LevelSearch
     from sepopt.formulations.stable_set import maximal_independent_sets
 
     if sets := maximal_independent_sets(best.problem, clock):

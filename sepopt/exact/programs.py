@@ -2,13 +2,13 @@
 
 from math import comb
 
-from sepopt.clock import Clock
-from sepopt.exact.incumbent import Incumbent
+from sepopt.core.clock import Clock
+from sepopt.core.incumbent import Incumbent
+from sepopt.core.problem import Problem
+from sepopt.core.settings import Settings
 from sepopt.formulations import bit, stable_set, vector
 from sepopt.formulations.limits import cut_overshoot, weight_ranges
 from sepopt.formulations.model import Program
-from sepopt.problem import Problem
-from sepopt.settings import Settings
 from sepopt.solvers.minimise import Watcher, minimise
 
 BUILDERS = {"bit": bit.build, "vector": vector.build, "stable-set": stable_set.build}

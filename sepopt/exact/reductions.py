@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from functools import reduce
 from operator import or_
 
-from sepopt.graphs.structure import components, peel_below
-from sepopt.problem import Problem, Rows
-from sepopt.settings import Settings
-from sepopt.vectors import slide_down
+from sepopt.core.problem import Problem, Rows
+from sepopt.core.settings import Settings
+from sepopt.core.structure import components, peel_below
+from sepopt.core.vectors import slide_down
 
 
 @dataclass

@@ -8,13 +8,15 @@
 A budget asks all of this for several allowances.
 """
 
-from sepopt.clock import Clock, Stopped
-from sepopt.errors import counted
+from sepopt.core.clock import Clock, Stopped
+from sepopt.core.complete import complete_rows
+from sepopt.core.errors import counted
+from sepopt.core.incumbent import Incumbent
+from sepopt.core.outcome import Outcome
+from sepopt.core.problem import Problem
+from sepopt.core.settings import Settings
 from sepopt.exact.bounds import quick_bound
-from sepopt.exact.complete import complete_rows
-from sepopt.exact.construct import MANY_EDGES, descend, quick_designs
 from sepopt.exact.fewest import enough_interventions
-from sepopt.exact.incumbent import Incumbent
 from sepopt.exact.obstacles import (
     counting_obstacle,
     fewest_possible,
@@ -25,9 +27,7 @@ from sepopt.exact.portfolio import heuristic_steps, named_steps, proof_steps
 from sepopt.exact.reductions import reduce_problem
 from sepopt.formulations.limits import columns_that_suffice
 from sepopt.graphs.cliques import large_clique
-from sepopt.outcome import Outcome
-from sepopt.problem import Problem
-from sepopt.settings import Settings
+from sepopt.heuristics.constructions import MANY_EDGES, descend, quick_designs
 
 
 def search(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome, prove: bool = True) -> None:
@@ -54,7 +54,7 @@ def search(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome,
 
 def polish(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome) -> None:
     """Apply the local search to the outcome's design."""
-    from sepopt.exact.local_search import LocalSearch
+    from sepopt.heuristics.local_search import LocalSearch
 
     assert outcome.rows is not None
     if problem.budget is not None:
@@ -126,7 +126,7 @@ def _finish(best: Incumbent, settings: Settings, clock: Clock, prove: bool) -> N
 def _solved_as_chordal(best: Incumbent, settings: Settings, clock: Clock) -> bool:
     if best.problem.strong or not best.problem.is_plain or not settings.uses("chordal"):
         return False
-    from sepopt.exact.chordal import solve_chordal
+    from sepopt.exact.chordal.search import solve_chordal
 
     return solve_chordal(best.problem, clock, _Feeding(best), settings)
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from sepopt.clock import Clock
+from sepopt.core.clock import Clock
+from sepopt.core.problem import Problem
 from sepopt.formulations.limits import add_allowance, add_size_cap
 from sepopt.formulations.model import Model, Program, Values, refuse_beyond_limit, summed
-from sepopt.problem import Problem
 
 
 def build(problem: Problem, clock: Clock) -> Program:

@@ -1,9 +1,9 @@
 """Maximum-weight independent set with clique rows (models/independent-set.md)."""
 
-from sepopt.clock import Clock
+from sepopt.core.clock import Clock
+from sepopt.core.problem import Problem
 from sepopt.formulations.model import Model, summed
 from sepopt.graphs.cliques import useful_cliques
-from sepopt.problem import Problem
 
 
 def build(problem: Problem, clock: Clock) -> Model:

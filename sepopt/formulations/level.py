@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from itertools import combinations
 from math import comb
 
-from sepopt.antichains import lightest_profiles
-from sepopt.clock import Clock
+from sepopt.core.antichains import lightest_profiles
+from sepopt.core.clock import Clock
+from sepopt.core.problem import Problem
 from sepopt.formulations.limits import add_allowance, weight_ranges
 from sepopt.formulations.model import Model, Terms, Values, summed
 from sepopt.graphs.cliques import Clique, useful_cliques
-from sepopt.problem import Problem
 
 
 class LevelModel:

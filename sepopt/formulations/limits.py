@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from math import comb
 
+from sepopt.core.problem import Problem
 from sepopt.formulations.model import Model, Values, summed
-from sepopt.problem import Problem
 
 # Solvers check rows to within about 1e-6 of their size, so larger ones could not be told apart.
 _LARGEST_ROW = 100_000

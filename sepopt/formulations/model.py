@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from sepopt.errors import InputError
+from sepopt.core.errors import InputError
 
 # (variable, coefficient) pairs.
 Terms = Iterable[tuple[int, int]]

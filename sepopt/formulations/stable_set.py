@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from itertools import islice
 from math import comb
 
-from sepopt.clock import Clock
-from sepopt.errors import InputError
+from sepopt.core.clock import Clock
+from sepopt.core.errors import InputError
+from sepopt.core.problem import Problem
+from sepopt.core.vectors import of_weight
 from sepopt.formulations.limits import weight_ranges
 from sepopt.formulations.model import Model, Program, TooLarge, Values, summed
 from sepopt.graphs.cliques import maximal_cliques
-from sepopt.problem import Problem
-from sepopt.vectors import of_weight
 
 MOST_SETS = 200_000
 _MOST_NODES = 2000

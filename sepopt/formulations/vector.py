@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from itertools import combinations
 from math import comb
 
-from sepopt.clock import Clock
+from sepopt.core.clock import Clock
+from sepopt.core.problem import Problem
+from sepopt.core.vectors import of_weight
 from sepopt.formulations.limits import add_allowance, add_size_cap, weight_ranges
 from sepopt.formulations.model import Model, Program, Values, refuse_beyond_limit, summed
 from sepopt.graphs.cliques import useful_cliques
-from sepopt.problem import Problem
-from sepopt.vectors import of_weight
 
 # For each node: vector -> the variable that gives it to the node.
 Choices = list[dict[int, int]]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
-from sepopt.graphs.structure import Neighbours, Subgraph, degeneracy_order
+from sepopt.core.structure import Neighbours, Subgraph, degeneracy_order
 
 Clique = list[int]
 

@@ -4,7 +4,7 @@ import heapq
 from collections.abc import Iterable
 from itertools import count
 
-from sepopt.graphs.structure import Neighbours, Subgraph
+from sepopt.core.structure import Neighbours, Subgraph
 
 
 def saturation_colouring(neighbours: Neighbours | Subgraph, nodes: Iterable[int]) -> dict[int, int]:

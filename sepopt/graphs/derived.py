@@ -6,8 +6,8 @@ from itertools import combinations
 
 import networkx as nx
 
-from sepopt.errors import InputError
-from sepopt.terms import Graph, Node, Pair
+from sepopt.core.errors import InputError
+from sepopt.core.terms import Graph, Node, Pair
 
 
 def essential_unoriented(dag: Graph) -> Graph:

@@ -10,9 +10,9 @@ from typing import Any
 
 import networkx as nx
 
-from sepopt.amounts import whole_number
-from sepopt.errors import InputError, did_you_mean, listing
-from sepopt.terms import Graph
+from sepopt.core.amounts import whole_number
+from sepopt.core.errors import InputError, did_you_mean, listing
+from sepopt.core.terms import Graph
 
 MOST_NODES = 1_000_000
 MOST_EDGES = 20_000_000

@@ -4,7 +4,7 @@ import os
 import shutil
 from pathlib import Path
 
-from sepopt.errors import InputError
+from sepopt.core.errors import InputError
 
 
 def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:

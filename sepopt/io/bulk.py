@@ -12,8 +12,8 @@ from operator import itemgetter
 import numpy as np
 from numpy.typing import NDArray
 
+from sepopt.core.terms import Graph, Node
 from sepopt.io import limits
-from sepopt.terms import Graph, Node
 
 Numbers = NDArray[np.int64]
 

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Collection
 
-from sepopt.amounts import Exact
-from sepopt.errors import counted, did_you_mean, listing
+from sepopt.core.amounts import Exact
+from sepopt.core.errors import counted, did_you_mean, listing
+from sepopt.core.terms import Graph, Node, Pair
 from sepopt.io import limits
 from sepopt.io.columns import TOTALS, find_ends, first_column
 from sepopt.io.decimals import as_attribute, is_amount, read_amounts
 from sepopt.io.source import Source, quoted
 from sepopt.io.tables import Row, Table, cell, counts_rows, filled, heading, read_table, sheet_tables, width
-from sepopt.terms import Graph, Node, Pair
 
 # In order of preference.
 _NODE = ("node", "variable", "vertex", "gene", "protein", "target", "name", "var", "label", "symbol", "id")

@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Callable
 from fractions import Fraction
 
-from sepopt.amounts import Exact, exact, is_infinite
-from sepopt.errors import InputError
+from sepopt.core.amounts import Exact, exact, is_infinite
+from sepopt.core.errors import InputError
 from sepopt.io.source import quoted
 from sepopt.io.tables import Row, Table, cell
 

@@ -1,6 +1,6 @@
 """The largest input that is read. docs/formats.md states these."""
 
-from sepopt.errors import InputError
+from sepopt.core.errors import InputError
 
 MOST_NODES = 1_000_000
 MOST_EDGES = 10_000_000

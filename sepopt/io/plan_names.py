@@ -7,9 +7,9 @@ from decimal import Decimal
 from functools import cached_property
 from unicodedata import normalize
 
-from sepopt.errors import did_you_mean, listing
+from sepopt.core.errors import did_you_mean, listing
+from sepopt.core.terms import Graph, Node
 from sepopt.io.source import Source, printable, quoted
-from sepopt.terms import Graph, Node
 
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:t|ch|c|il|e|y)?"
 _NUMBER = re.compile(r"[+-]?(?:\d{1,99}(?:[.,]\d{0,99})?|[.,]\d{1,99})(?:e[+-]?\d{1,3})?")

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from sepopt.amounts import Exact, plain
-from sepopt.design import Design
-from sepopt.errors import InputError, counted
+from sepopt.core.amounts import Exact, plain
+from sepopt.core.design import Design
+from sepopt.core.errors import InputError, counted
+from sepopt.core.result import Result, Status, Stop
+from sepopt.core.terms import Costs, Graph, Node, read_terms
 from sepopt.io.writing import amount_text
-from sepopt.result import Result, Status, Stop
-from sepopt.terms import Costs, Graph, Node, read_terms
 
 _STOPS = {Stop.TIME_LIMIT: " Time ran out.", Stop.INTERRUPTED: " The search was interrupted."}
 

@@ -9,8 +9,8 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from sepopt.amounts import Exact, plain
-from sepopt.errors import InputError
+from sepopt.core.amounts import Exact, plain
+from sepopt.core.errors import InputError
 from sepopt.io.plan_view import PlanView
 from sepopt.io.run_sheet import COLUMNS, sheet_rows
 from sepopt.io.source import printable

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
-from sepopt.errors import InputError
+from sepopt.core.errors import InputError
+from sepopt.core.result import Result
+from sepopt.core.terms import Costs, Graph, Node
 from sepopt.io.atomic import write_atomically
 from sepopt.io.formats.node_link import parse_json
 from sepopt.io.objects import to_graph
@@ -14,16 +16,14 @@ from sepopt.io.plan_names import NameFinder
 from sepopt.io.plan_view import PlanView
 from sepopt.io.run_sheet import check_version, read_run_sheet
 from sepopt.io.source import Choices, FilePath, Source, open_source, quoted
-from sepopt.result import Result
-from sepopt.terms import Costs, Graph, Node
 
 # The module and the function that make each form.
 _FORMS = {
-    ".csv": ("run_sheet", "as_csv"),
-    ".xlsx": ("plan_workbook", "as_xlsx"),
-    ".svg": ("plan_picture", "as_svg"),
-    ".png": ("plan_picture", "as_png"),
-    ".html": ("plan_page", "as_html"),
+    ".csv": ("io.run_sheet", "as_csv"),
+    ".xlsx": ("io.plan_workbook", "as_xlsx"),
+    ".svg": ("views.plan_picture", "as_svg"),
+    ".png": ("views.plan_picture", "as_png"),
+    ".html": ("views.plan_page", "as_html"),
 }
 _KINDS = ("separating", "strong")
 
@@ -58,7 +58,7 @@ def write_plan(path: FilePath, result: Result, graph: object, cost: Costs = "cos
     if result.design is None:
         raise InputError(f"{path}: the result has no design to write. Write it as .json, or solve again.")
     module, function = _FORMS[ending]
-    render: Callable[[PlanView], str | bytes] = getattr(import_module(f"sepopt.io.{module}"), function)
+    render: Callable[[PlanView], str | bytes] = getattr(import_module(f"sepopt.{module}"), function)
     write_atomically(path, render(PlanView.of(result, result.design, to_graph(graph), cost)))
 
 

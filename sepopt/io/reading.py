@@ -8,15 +8,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-from sepopt.amounts import Exact, exact, is_infinite
-from sepopt.errors import InputError, counted, listing
+from sepopt.core.amounts import Exact, exact, is_infinite
+from sepopt.core.errors import InputError, counted, listing
+from sepopt.core.terms import Graph, Node, Pair
 from sepopt.io.costs import cost_table, own_cost_sheet, read_costs, read_importances, require_costs
 from sepopt.io.decimals import DECIMAL_MARKS, as_attribute
 from sepopt.io.formats import read_sketch
 from sepopt.io.selection import SELECTIONS, Census, select_edges
 from sepopt.io.sketch import Sketch, unknown_choice
 from sepopt.io.source import Choices, FilePath, Source, open_source, quoted
-from sepopt.terms import Graph, Node, Pair
 
 
 @dataclass(frozen=True)

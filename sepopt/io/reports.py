@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
-from sepopt.errors import InputError
+from sepopt.core.errors import InputError
 from sepopt.io.atomic import write_atomically
 from sepopt.io.plan_names import csv_names
 

@@ -5,15 +5,15 @@ import io
 import re
 from collections.abc import Iterator, Mapping
 
-from sepopt.amounts import Exact
+from sepopt.core.amounts import Exact
+from sepopt.core.result import PLAN_FORMAT
+from sepopt.core.terms import Graph, Node
 from sepopt.io.columns import first_column
 from sepopt.io.plan_names import NameFinder, csv_names
 from sepopt.io.plan_view import PlanView
 from sepopt.io.source import Source, quoted
 from sepopt.io.tables import Row, Table, cell, heading, read_table, width
 from sepopt.io.writing import amount_text
-from sepopt.result import PLAN_FORMAT
-from sepopt.terms import Graph, Node
 
 COLUMNS = ["experiment", "node", "cost", "experiment_cost", "done", "kind", "format"]
 _EXPERIMENT = ("experiment", "intervention", "run", "exp")

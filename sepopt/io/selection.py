@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import networkx as nx
 
-from sepopt.errors import counted
+from sepopt.core.errors import counted
+from sepopt.core.marks import ARC, BACK, BOTH, count_marks, marked_pairs
+from sepopt.core.terms import Graph
 from sepopt.graphs.derived import ancestral_closure, essential_unoriented, moral_graph
 from sepopt.io import limits
-from sepopt.io.sketch import ARC, BACK, BOTH, Sketch, count_marks, marked_pairs
+from sepopt.io.sketch import Sketch
 from sepopt.io.source import Source, quoted
-from sepopt.terms import Graph
 
 SELECTIONS = ["all", "unoriented", "essential", "moral", "ancestral"]
 _ORIENTED = {ARC, BACK, BOTH}

@@ -12,7 +12,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO
 
-from sepopt.errors import InputError, listing
+from sepopt.core.errors import InputError, listing
 from sepopt.io import limits
 
 FilePath = str | os.PathLike[str]

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from sepopt.errors import counted
+from sepopt.core.errors import counted
 from sepopt.io import limits
 from sepopt.io.source import Source
 

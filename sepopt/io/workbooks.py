@@ -7,7 +7,7 @@ import warnings
 import zipfile
 from typing import Any
 
-from sepopt.errors import InputError
+from sepopt.core.errors import InputError
 from sepopt.io import limits
 from sepopt.io.source import Source
 

@@ -10,12 +10,12 @@ from decimal import Context, Decimal
 from functools import partial
 from pathlib import Path
 
-from sepopt.amounts import exact, is_infinite
-from sepopt.errors import InputError
+from sepopt.core.amounts import exact, is_infinite
+from sepopt.core.errors import InputError
+from sepopt.core.marks import ARC, LINE, links_of
+from sepopt.core.terms import Graph, Node, adjacent_pairs
 from sepopt.io.atomic import write_atomically
-from sepopt.io.sketch import ARC, LINE, links_of
 from sepopt.io.source import FilePath, quoted
-from sepopt.terms import Graph, Node, adjacent_pairs
 
 # Each node with its cost as text, which is empty if it has none.
 Priced = dict[Node, str]

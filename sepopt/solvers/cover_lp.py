@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, maximum_flow
 
-from sepopt.clock import Clock
+from sepopt.core.clock import Clock
 
 # SciPy counts flow in 32 bits, and adds the capacities of opposite arcs.
 _FLOW_BITS = 29

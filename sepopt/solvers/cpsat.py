@@ -4,8 +4,8 @@ import math
 
 from ortools.sat.python import cp_model
 
-from sepopt.clock import Clock
-from sepopt.errors import VerificationError
+from sepopt.core.clock import Clock
+from sepopt.core.errors import VerificationError
 from sepopt.solvers.job import Job, Listener, Report
 
 # Workers run different strategies, so eight pay off even on two cores.

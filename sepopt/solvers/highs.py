@@ -7,7 +7,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from sepopt.clock import Clock
+from sepopt.core.clock import Clock
 from sepopt.formulations.model import Model
 from sepopt.solvers.job import Job, Listener, Report
 

@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
-from sepopt.clock import Clock
+from sepopt.core.clock import Clock
 from sepopt.formulations.model import Model
 from sepopt.solvers.highs import add_rows, new_solver
 

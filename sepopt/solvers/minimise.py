@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from sepopt.clock import Clock, Stopped
-from sepopt.errors import InputError
+from sepopt.core.clock import Clock, Stopped
+from sepopt.core.errors import InputError
+from sepopt.core.settings import Settings
 from sepopt.formulations.model import Model, Values
-from sepopt.settings import Settings
 from sepopt.solvers.job import Job, Listener, Report
 from sepopt.solvers.process import run_apart, run_here
 

@@ -13,8 +13,8 @@ import threading
 from contextlib import suppress
 from importlib import import_module
 
-from sepopt.clock import Clock, Stopped
-from sepopt.errors import InputError
+from sepopt.core.clock import Clock, Stopped
+from sepopt.core.errors import InputError
 from sepopt.solvers.job import Job, Listener, Report
 
 

@@ -8,8 +8,8 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.opt import TerminationCondition
 
-from sepopt.clock import Clock
-from sepopt.errors import InputError
+from sepopt.core.clock import Clock
+from sepopt.core.errors import InputError
 from sepopt.formulations.model import Model
 from sepopt.solvers.job import Job, Listener, Report
 

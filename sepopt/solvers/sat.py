@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from pysat.solvers import Glucose4
 
-from sepopt.clock import Clock
+from sepopt.core.clock import Clock
 
 # It runs for this many conflicts between two looks at the clock.
 _SLICE = 2000

@@ -1,7 +1,7 @@
 import networkx as nx
 
-from sepopt.problem import Problem
-from sepopt.terms import read_terms
+from sepopt.core.problem import Problem
+from sepopt.core.terms import read_terms
 
 
 def problem_of(graph, m=0, strong=False):

@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import linprog
 
 from sepopt.approx.exact_sets import best_independent_set
-from sepopt.clock import Clock
+from sepopt.core.clock import Clock
 from tests.approx.support import problem_of
 
 

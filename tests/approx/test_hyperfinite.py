@@ -8,7 +8,7 @@ import pytest
 
 from sepopt.algorithms import hyperfinite_design, hyperfinite_set
 from sepopt.approx.parts import small_parts
-from sepopt.clock import Clock
+from sepopt.core.clock import Clock
 from tests.approx.support import best_independent_cost, cost_of, problem_of
 from tests.brute import random_graph
 

@@ -11,8 +11,8 @@ import sepopt
 from sepopt.algorithms import near_independent_set
 from sepopt.approx.adjacency import Adjacency
 from sepopt.approx.independent_set import Sampling, Search, cost_buckets, sample_size
-from sepopt.clock import Clock
-from sepopt.settings import Settings
+from sepopt.core.clock import Clock
+from sepopt.core.settings import Settings
 from tests.approx.support import best_independent_cost, cost_of, problem_of, with_costs
 from tests.brute import random_graph
 

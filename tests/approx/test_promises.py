@@ -12,9 +12,9 @@ import pytest
 import sepopt
 from sepopt import algorithms
 from sepopt.approx.catalogue import METHODS, run_method
-from sepopt.clock import Clock, Stopped
-from sepopt.outcome import Outcome
-from sepopt.settings import Settings
+from sepopt.core.clock import Clock, Stopped
+from sepopt.core.outcome import Outcome
+from sepopt.core.settings import Settings
 from tests.approx.support import best_independent_cost, cost_of, problem_of, row_weights
 from tests.brute import brute_force, random_graph
 
@@ -151,7 +151,7 @@ def test_a_search_without_end_stops_at_the_limit():
     result = run(graph, "near-mis", 9, False, "0.001", mode="exhaustive", time_limit=0.2)
     assert (result.status, result.stop) == ("unknown", "time_limit")
     assert not result.promise.conditions_met
-    assert not sepopt.clock.work_is_pending()
+    assert not sepopt.core.clock.work_is_pending()
 
 
 @pytest.mark.parametrize("name", ["near-mis", "hyperfinite"])

@@ -7,8 +7,8 @@ import pytest
 
 from sepopt import algorithms
 from sepopt.approx.ssmatrix import FALLBACK, is_within_two, ssmatrix
-from sepopt.clock import Clock
-from sepopt.exact.complete import strong_rows
+from sepopt.core.clock import Clock
+from sepopt.core.complete import strong_rows
 from tests.approx.support import row_weights, with_costs
 from tests.brute import brute_force
 

@@ -2,7 +2,7 @@ import _thread
 
 import pytest
 
-from sepopt import mis
+from sepopt.api import mis
 
 
 @pytest.fixture

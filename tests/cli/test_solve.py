@@ -90,10 +90,12 @@ def test_a_signal_ends_the_solvers_process_too(ending, too_hard):
     assert all(child.status() == psutil.STATUS_ZOMBIE for child in left)
 
 
-@pytest.mark.parametrize("code", ["main(['--help'])", "main(['solve', '--help'])", "import sepopt.verify"])
+@pytest.mark.parametrize(
+    "code", ["main(['--help'])", "main(['solve', '--help'])", "import sepopt.checking.designs"]
+)
 def test_help_and_the_verifier_import_no_solver(code):
     script = "import atexit, sys; atexit.register(lambda: print(*sys.modules))\n"
     script += f"from sepopt.cli.main import main\n{code}"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
-    assert "sepopt.errors" in loaded.split()
+    assert "sepopt.core.errors" in loaded.split()
     assert not {"highspy", "ortools", "pyomo", "pysat", "numba", "sepopt.exact"} & set(loaded.split())

@@ -6,18 +6,18 @@ import networkx as nx
 import pytest
 
 from sepopt import solve
-from sepopt.clock import Clock, Stopped
-from sepopt.exact.chordal import TECHNIQUES, solve_chordal
-from sepopt.exact.chordal_tables import LevelTables, state_counts
+from sepopt.core.clock import Clock, Stopped
+from sepopt.core.outcome import Outcome
+from sepopt.core.problem import FLOAT_TOLERANCE, Problem
+from sepopt.core.settings import Settings
+from sepopt.core.terms import read_terms
+from sepopt.exact.chordal.search import TECHNIQUES, solve_chordal
+from sepopt.exact.chordal.tables import LevelTables, state_counts
 from sepopt.formulations import level
 from sepopt.graphs.generators import generate
-from sepopt.outcome import Outcome
-from sepopt.problem import FLOAT_TOLERANCE, Problem
-from sepopt.settings import Settings
 from sepopt.solvers.minimise import minimise
-from sepopt.terms import read_terms
 from tests.brute import brute_force, random_graph
-from tests.exact.independent.support import COSTS, CountingClock
+from tests.independent.support import COSTS, CountingClock
 
 SWITCHES = [
     (),

@@ -8,15 +8,15 @@ import networkx as nx
 import pytest
 
 import sepopt
-from sepopt.clock import Clock
-from sepopt.exact.cores import Core, Realisation
-from sepopt.exact.incumbent import Incumbent
-from sepopt.exact.level_search import LevelSearch
+from sepopt.core.clock import Clock
+from sepopt.core.incumbent import Incumbent
+from sepopt.core.problem import Problem
+from sepopt.core.settings import Settings
+from sepopt.core.terms import read_terms
+from sepopt.exact.levels.cores import Core, Realisation
+from sepopt.exact.levels.search import LevelSearch
 from sepopt.formulations.model import Model
-from sepopt.problem import Problem
-from sepopt.settings import Settings
 from sepopt.solvers.linear import Relaxation
-from sepopt.terms import read_terms
 from tests.brute import brute_force, random_graph
 from tests.support import assert_solved
 

@@ -8,8 +8,9 @@ import networkx as nx
 import pytest
 
 import sepopt
-from sepopt.exact import level_search, portfolio
-from sepopt.settings import TECHNIQUES
+from sepopt.core.settings import TECHNIQUES
+from sepopt.exact import portfolio
+from sepopt.exact.levels import search as level_search
 from tests.brute import brute_force, random_graph
 from tests.support import LIMITS, assert_solved, missed_importance, random_case, small_graphs
 

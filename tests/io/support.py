@@ -3,7 +3,7 @@ from pathlib import Path
 
 import openpyxl
 
-from sepopt.io.sketch import REVERSED, links_of
+from sepopt.core.marks import REVERSED, links_of
 
 FIXTURES = Path(__file__).parent / "fixtures"
 GARDEN = FIXTURES / "graphs" / "garden.csv"

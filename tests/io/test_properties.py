@@ -10,8 +10,8 @@ import networkx as nx
 import pytest
 
 from sepopt import InputError, read_graph, read_plan
+from sepopt.core.marks import MARKS, REVERSED
 from sepopt.io import read_importance, write_graph
-from sepopt.io.sketch import MARKS, REVERSED
 from tests.io.support import FIXTURES, GARDEN, costs, marked, skeleton
 
 NAMES = [

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from sepopt.clock import Clock
+from sepopt.core.clock import Clock
 from sepopt.solvers.cover_lp import doubled_optimum
 
 

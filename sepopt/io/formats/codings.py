@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from sepopt.io.sketch import ARC, BOTH, LINE, Link, Sketch, mark_of
+from sepopt.core.marks import ARC, BOTH, LINE, Link, mark_of
+from sepopt.core.terms import Node
+from sepopt.io.sketch import Sketch
 from sepopt.io.source import Source
-from sepopt.terms import Node
 
 # The entries that are not 0, by row and column.
 Entries = dict[tuple[int, int], float]

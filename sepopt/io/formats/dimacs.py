@@ -1,9 +1,10 @@
 """DIMACS colouring and clique files (.col, .clq). A node's weight is its cost."""
 
-from sepopt.amounts import exact, is_infinite
-from sepopt.errors import counted
+from sepopt.core.amounts import exact, is_infinite
+from sepopt.core.errors import counted
+from sepopt.core.marks import LINE
 from sepopt.io import limits
-from sepopt.io.sketch import LINE, Sketch
+from sepopt.io.sketch import Sketch
 from sepopt.io.source import Source, quoted
 
 

@@ -7,12 +7,13 @@ import html
 import re
 from itertools import pairwise
 
-from sepopt.errors import counted
+from sepopt.core.errors import counted
+from sepopt.core.marks import ARC, LINE, mark_of
+from sepopt.core.terms import Node
 from sepopt.io import limits
 from sepopt.io.formats.tokens import Tokens
-from sepopt.io.sketch import ARC, LINE, SPELLINGS, Sketch, mark_of
+from sepopt.io.sketch import SPELLINGS, Sketch
 from sepopt.io.source import Source
-from sepopt.terms import Node
 
 Attributes = dict[str, str]
 

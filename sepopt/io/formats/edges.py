@@ -3,12 +3,13 @@
 import re
 from dataclasses import dataclass
 
-from sepopt.errors import counted, listing
+from sepopt.core.errors import counted, listing
+from sepopt.core.marks import ARC, BACK, BOTH, LINE
 from sepopt.io.columns import TOTALS, find_ends, is_certain_header, is_weak_header
 from sepopt.io.costs import has_cost_header
 from sepopt.io.decimals import as_attribute, read_amounts
 from sepopt.io.formats.sif import RELATIONS, from_rows
-from sepopt.io.sketch import ARC, BACK, BOTH, LINE, SPELLINGS, Sketch
+from sepopt.io.sketch import SPELLINGS, Sketch
 from sepopt.io.source import quoted
 from sepopt.io.tables import Row, Table, cell, counts_rows, filled, heading, is_number, number, width
 

@@ -3,10 +3,11 @@
 import html
 import re
 
+from sepopt.core.marks import ARC, LINE, mark_of
+from sepopt.core.terms import Node
 from sepopt.io.formats.tokens import Tokens
-from sepopt.io.sketch import ARC, LINE, Sketch, mark_of, stated_mark
+from sepopt.io.sketch import Sketch, stated_mark
 from sepopt.io.source import Source, quoted
-from sepopt.terms import Node
 
 Items = list[tuple[str, "str | Items"]]
 

@@ -9,11 +9,12 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
+from sepopt.core.marks import ARC, LINE
+from sepopt.core.terms import Node
 from sepopt.io import limits
 from sepopt.io.formats.gml import yed_mark
-from sepopt.io.sketch import ARC, LINE, Sketch, stated_mark
+from sepopt.io.sketch import Sketch, stated_mark
 from sepopt.io.source import Source, quoted
-from sepopt.terms import Node
 
 
 def read(source: Source, format: str) -> Sketch:

@@ -2,7 +2,8 @@
 
 import re
 
-from sepopt.io.sketch import ARC, Sketch
+from sepopt.core.marks import ARC
+from sepopt.io.sketch import Sketch
 from sepopt.io.source import Source
 
 _FAMILY = re.compile(r"\[([^\[\]|]+)(?:\|([^\[\]|]+))?\]")

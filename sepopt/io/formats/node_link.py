@@ -3,11 +3,12 @@
 import json
 from typing import Any
 
+from sepopt.core.marks import ARC, LINE
+from sepopt.core.terms import Node
 from sepopt.io.formats.matrix import read_matrix
-from sepopt.io.sketch import ARC, LINE, Sketch, stated_mark
+from sepopt.io.sketch import Sketch, stated_mark
 from sepopt.io.source import Source, quoted
 from sepopt.io.tables import Table
-from sepopt.terms import Node
 
 
 def parse_json(source: Source) -> Any:

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 
-from sepopt.io.sketch import ARC, LINE, SPELLINGS, Sketch
+from sepopt.core.marks import ARC, LINE
+from sepopt.io.sketch import SPELLINGS, Sketch
 from sepopt.io.source import Source
 from sepopt.io.tables import Row
 

@@ -2,7 +2,8 @@
 
 import re
 
-from sepopt.io.sketch import MARKS, Sketch
+from sepopt.core.marks import MARKS
+from sepopt.io.sketch import Sketch
 from sepopt.io.source import Source, quoted
 
 _NODES = re.compile(r"^[ \t]*Graph Nodes:", re.IGNORECASE | re.MULTILINE)

@@ -2,7 +2,7 @@
 
 import re
 
-from sepopt.errors import InputError
+from sepopt.core.errors import InputError
 from sepopt.io import limits
 from sepopt.io.source import Source, quoted
 

@@ -1,0 +1,1 @@
+"""The public calls: read the terms, run, verify, report."""

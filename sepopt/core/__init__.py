@@ -1,0 +1,1 @@
+"""The nouns that every folder shares. Nothing here imports another folder."""

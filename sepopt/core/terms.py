@@ -1,0 +1,162 @@
+"""What the user asked for, validated and still in the user's own node names."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from sepopt.core.amounts import Amount, Exact, exact, is_infinite, is_rounded, whole_number
+from sepopt.core.errors import InputError, counted, did_you_mean, listing
+from sepopt.core.marks import Graph as Graph
+from sepopt.core.marks import Node as Node
+from sepopt.core.marks import Pair as Pair
+
+Costs = str | Mapping[Any, Any] | None
+Importance = str | Mapping[Any, Any] | None
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Costs and limits. `allowance` is None if the user gave none."""
+
+    costs: dict[Node, Exact]
+    importance: dict[frozenset[Node], Exact] | None
+    allowance: Exact | None
+    epsilon: Fraction | None
+    forbidden: frozenset[Node]
+    max_size: int | None
+    budget: Exact | None
+    costs_are_rounded: bool
+
+
+def read_terms(
+    graph: Graph,
+    cost: Costs = "cost",
+    *,
+    epsilon: Amount | None = None,
+    miss: Amount | None = None,
+    forbid: Iterable[Node] | None = None,
+    max_size: int | None = None,
+    budget: Amount | None = None,
+    importance: Importance = None,
+) -> Terms:
+    """Validate costs and limits against a networkx graph. Forbidden nodes get the cost 0."""
+    given = _given_costs(graph, cost)
+    forbidden = _forbidden(graph, forbid) | {
+        node for node, value in given.items() if type(value) is not int and is_infinite(value)
+    }
+    costs = {
+        node: 0 if node in forbidden else exact(value, f'The cost of "{node}"')
+        for node, value in given.items()
+    }
+    importances = _importances(graph, importance)
+    if epsilon is not None and miss is not None:
+        raise InputError("Both epsilon and miss set the allowance. Give one of them.")
+    share = None if epsilon is None else read_epsilon(epsilon)
+    allowance: Exact | None = None
+    if share is not None:
+        allowance = math.floor(share * len(costs) ** 2)
+    elif miss is not None:
+        allowance = _missable(graph, miss, importances)
+    return Terms(
+        costs,
+        importances,
+        allowance,
+        share,
+        frozenset(forbidden),
+        None if max_size is None else whole_number(max_size, "max_size"),
+        None if budget is None else exact(budget, "The budget"),
+        any(type(value) is not int and is_rounded(given[node], value) for node, value in costs.items()),
+    )
+
+
+def read_epsilon(epsilon: Amount) -> Fraction:
+    """ε as an exact fraction strictly between 0 and 1."""
+    try:
+        share = Fraction(exact(epsilon, "epsilon"))
+    except InputError:
+        share = Fraction(0)
+    if not 0 < share < 1:
+        raise InputError(f"epsilon is {epsilon}. Give a number between 0 and 1, both excluded.")
+    return share
+
+
+def adjacent_pairs(graph: Graph) -> list[Pair]:
+    """The skeleton: each pair of different adjacent nodes once, in the graph's own order."""
+    if not graph.is_directed() and not graph.is_multigraph():
+        return [(u, v) for u, v in graph.edges() if u != v]
+    pairs: dict[Pair, None] = {}
+    for u, v in graph.edges():
+        if u != v and (v, u) not in pairs:
+            pairs[u, v] = None
+    return list(pairs)
+
+
+def _given_costs(graph: Graph, cost: Costs) -> dict[Node, object]:
+    if cost is None:
+        return dict.fromkeys(graph, 1)
+    if isinstance(cost, str):
+        given = {node: data[cost] for node, data in graph.nodes(data=True) if cost in data}
+        if not given and (cost == "cost" or len(graph) == 0):
+            return dict.fromkeys(graph, 1)
+        if not given:
+            raise InputError(f'No node has the attribute "{cost}". Name another, or pass None for 1 each.')
+    elif hasattr(cost, "items"):
+        given = dict(cost.items())
+    else:
+        raise InputError("Costs must be an attribute name, a mapping from node to cost, or None.")
+    missing = [node for node in graph if node not in given]
+    if missing:
+        hint = did_you_mean(missing[0], [node for node in given if node not in graph])
+        without = f"{counted(len(missing), 'node')}: {listing(missing, 5)}"
+        raise InputError(f"No cost for {without}. Give every node a cost.{hint}")
+    return {node: given[node] for node in graph}
+
+
+def _forbidden(graph: Graph, forbid: Iterable[Node] | None) -> set[Node]:
+    if forbid is None:
+        return set()
+    nodes = [forbid] if isinstance(forbid, str) or not isinstance(forbid, Iterable) else list(forbid)
+    for node in nodes:
+        if node not in graph:
+            raise InputError(f'The forbidden node "{node}" is not in the graph.{did_you_mean(node, graph)}')
+    return set(nodes)
+
+
+def _importances(graph: Graph, importance: Importance) -> dict[frozenset[Node], Exact] | None:
+    if importance is None:
+        return None
+    if isinstance(importance, str):
+        given = [((u, v), data[importance]) for u, v, data in graph.edges(data=True) if importance in data]
+        if not given:
+            raise InputError(f'No edge has the attribute "{importance}". Pass a mapping from pair to number.')
+    elif hasattr(importance, "items"):
+        given = list(importance.items())
+    else:
+        raise InputError("importance must be an edge attribute name or a mapping from pair to number.")
+    found: dict[frozenset[Node], Exact] = {}
+    for pair, value in given:
+        if not isinstance(pair, tuple | frozenset) or len(pair) != 2:
+            raise InputError(f"The importance key {pair!r} is not a pair of nodes. Use (from, to).")
+        u, v = pair
+        if not graph.has_edge(u, v) and not graph.has_edge(v, u):
+            raise InputError(f'"{u}" and "{v}" have an importance but no edge. Remove it, or add the edge.')
+        amount = exact(value, f'The importance of "{u}", "{v}"')
+        if u != v and found.setdefault(frozenset(pair), amount) != amount:
+            raise InputError(f'The edge "{u}", "{v}" has two different importances. Keep one.')
+    return found
+
+
+def _missable(graph: Graph, miss: Amount, importances: dict[frozenset[Node], Exact] | None) -> Exact:
+    if isinstance(miss, str) and miss.strip().endswith("%"):
+        percent = exact(miss.strip()[:-1], "The percentage to miss")
+        if percent > 100:
+            raise InputError(f"miss is {miss}. Give a percentage from 0% to 100%.")
+        if importances is None:
+            return percent * len(adjacent_pairs(graph)) // 100
+        return Fraction(percent * sum(importances.values()), 100)
+    amount = exact(miss, "miss")
+    if importances is None and amount.denominator != 1:
+        raise InputError(f'miss is {miss}. Give a whole number of edges, or a percentage such as "5%".')
+    return amount

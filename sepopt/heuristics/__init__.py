@@ -1,0 +1,1 @@
+"""Constructions and local search. They only offer designs, and prove nothing."""

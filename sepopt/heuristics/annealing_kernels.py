@@ -1,0 +1,241 @@
+"""Simulated annealing over rows, compiled. Vectors are numbered lightest first."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sepopt.core.compiled import helper, kernel
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Bits = NDArray[np.uint64]
+
+
+class Graph(NamedTuple):
+    """Node v's neighbours, and the edges to them, lie from `starts[v]` to `starts[v + 1]`."""
+
+    starts: Ints
+    adjacent: Ints
+    edge_of: Ints
+    weights: Floats
+    is_forbidden: NDArray[np.bool_]
+
+
+class Vectors(NamedTuple):
+    """Weights, columns, and which pairs lose an edge: as a table, as bit sets and as lists.
+
+    `level` and `clashes` have one more entry, for a node that has no vector.
+    """
+
+    level: Ints
+    level_start: Ints
+    holds: Ints
+    clashing: Floats
+    clashes: Bits
+    clash_starts: Ints
+    clash_with: Ints
+
+
+class Limits(NamedTuple):
+    importance: Floats
+    allowance: float
+    max_size: int
+    least_tolls: Floats
+
+
+@helper
+def _draw(random: Bits, below: int) -> int:
+    """A whole number under `below`, from a linear congruential generator: the same on every machine."""
+    random[0] = random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return np.int64((random[0] >> np.uint64(32)) * np.uint64(below) >> np.uint64(32))  # type: ignore[return-value]
+
+
+@helper
+def _allowed_rise(random: Bits, temperature: float) -> float:
+    return -temperature * float(np.log((_draw(random, 1 << 30) + 0.5) / (1 << 30)))
+
+
+@helper
+def _lightest_free(
+    around: Ints, chosen: Ints, clashes: Bits, level: Ints, level_start: Ints, blocked: Bits, random: Bits
+) -> int:
+    """A random one of the lightest vectors that clash with no neighbour, or the number that means none."""
+    none = len(level) - 1
+    for word in range(len(blocked)):
+        mask = np.uint64(0)
+        for u in around:
+            mask |= clashes[chosen[u], word]
+        blocked[word] = mask
+    for first in range(none):
+        if not blocked[first >> 6] >> np.uint64(first & 63) & np.uint64(1):
+            end = level_start[level[first] + 1]
+            for vector in range(first + _draw(random, end - first), end):
+                if not blocked[vector >> 6] >> np.uint64(vector & 63) & np.uint64(1):
+                    return vector
+            return first
+    return none
+
+
+@kernel
+def anneal_by_eviction(
+    graph: Graph,
+    vectors: Vectors,
+    chosen: Ints,
+    best: Ints,
+    record: float,
+    penalty: Floats,
+    temperatures: Floats,
+    random: Bits,
+) -> bool:
+    """Separate every edge at all times: a node takes a vector, and the neighbours that it clashes with move.
+
+    A node with nowhere to go waits without a vector, at a penalty that grows while it waits.
+    Makes n moves at each temperature, and says whether `best` now costs less than `record`.
+    """
+    starts, adjacent, _, weights, is_forbidden = graph
+    level, level_start, clashes = vectors.level, vectors.level_start, vectors.clashes
+    n, none, best_cost = len(weights), len(level) - 1, record
+    blocked = np.zeros(clashes.shape[1], np.uint64)
+    moved, previous = np.zeros(n, np.int64), np.zeros(n, np.int64)
+    for temperature in temperatures:
+        cost, waiting = 0.0, 0
+        for v in range(n):
+            cost += weights[v] * level[chosen[v]]
+            if chosen[v] == none:
+                waiting += 1
+                penalty[v] += temperature
+            else:
+                penalty[v] *= 0.999
+        for move in range(n):
+            v = _draw(random, n)
+            if is_forbidden[v]:
+                continue
+            around, old = adjacent[starts[v] : starts[v + 1]], chosen[v]
+            new = _lightest_free(around, chosen, clashes, level, level_start, blocked, random)
+            if level[new] >= level[old]:
+                k = min(level[old], level[none - 1])
+                if k > level[0] and _draw(random, 2):
+                    k = level[0] + _draw(random, k - level[0])
+                new = level_start[k] + _draw(random, level_start[k + 1] - level_start[k])
+            change = weights[v] * (level[new] - level[old])
+            room = _allowed_rise(random, temperature) + (penalty[v] if old == none else 0.0)
+            stranded = -1 if old == none else 0
+            chosen[v], count = new, 0
+            for u in around:
+                if clashes[chosen[u], new >> 6] >> np.uint64(new & 63) & np.uint64(1):
+                    if is_forbidden[u]:
+                        room = -np.inf
+                        break
+                    moved[count], previous[count] = u, chosen[u]
+                    chosen[u] = none
+                    count += 1
+            for i in range(count):
+                if change > room:
+                    break
+                u = moved[i]
+                near = adjacent[starts[u] : starts[u + 1]]
+                chosen[u] = _lightest_free(near, chosen, clashes, level, level_start, blocked, random)
+                change += weights[u] * (level[chosen[u]] - level[previous[i]])
+                if chosen[u] == none:
+                    stranded += 1
+                    room -= penalty[u]
+            if change > room:
+                chosen[v] = old
+                for i in range(count):
+                    chosen[moved[i]] = previous[i]
+            else:
+                cost += change
+                waiting += stranded
+            # Copying a large design at every gain would take longer than finding the gains.
+            if not waiting and cost < best_cost - 1e-9 and (n < 2000 or move >= n - 8):
+                best_cost = cost
+                for u in range(n):
+                    best[u] = chosen[u]
+    return best_cost < record
+
+
+@kernel
+def anneal_by_tolls(
+    graph: Graph,
+    table: Vectors,
+    limits: Limits,
+    chosen: Ints,
+    best: Ints,
+    record: float,
+    tolls: Floats,
+    prices: Floats,
+    schedule: Floats,
+    random: Bits,
+) -> bool:
+    """Redraw one row at a time, paying a toll for each lost edge and a price for each crowded column.
+
+    A toll rises while its edge is lost, and decays. There is one for each sum of the two weights: else
+    unit vectors, which clash with the fewest others, would never give way. No toll exceeds `prices[0]`
+    per importance. A price rises while its limit is broken. Says whether `best` now beats `record`.
+    """
+    starts, adjacent, edge_of, weights, is_forbidden = graph
+    level, _, holds, clashing, _, clash_starts, clash_with = table
+    importance, allowance, max_size, floors = limits
+    n, (vectors, m), best_cost = len(weights), holds.shape, record
+    energy, sizes = np.zeros(vectors), np.zeros(m, np.int64)
+    cost, missed = 0.0, 0.0
+    for v in range(n):
+        cost += weights[v] * level[chosen[v]]
+        for j in range(m):
+            sizes[j] += holds[chosen[v], j]
+        for e in range(starts[v], starts[v + 1]):
+            missed += importance[edge_of[e]] * clashing[chosen[v], chosen[adjacent[e]]] / 2
+    for sweep in range(len(schedule)):
+        temperature, rise = schedule[sweep, 0], schedule[sweep, 2]
+        if not sweep & 3:
+            decay = schedule[sweep, 1] ** (2 * min(4, len(schedule) - sweep))
+            for edge in range(len(tolls)):
+                for k in range(tolls.shape[1]):
+                    tolls[edge, k] = min(
+                        max(tolls[edge, k] * decay, floors[edge]), prices[0] * importance[edge]
+                    )
+        for v in range(n):
+            if is_forbidden[v]:
+                continue
+            old = chosen[v]
+            for c in range(vectors):
+                energy[c] = weights[v] * level[c]
+            for e in range(starts[v], starts[v + 1]):
+                other, edge = chosen[adjacent[e]], edge_of[e]
+                for i in range(clash_starts[other], clash_starts[other + 1]):
+                    energy[clash_with[i]] += tolls[edge, level[other] + level[clash_with[i]]]
+            for j in range(m if max_size < n else 0):
+                sizes[j] -= holds[old, j]
+                for c in range(vectors if sizes[j] >= max_size else 0):
+                    energy[c] += prices[1] * holds[c, j]
+            # A random vector among those within a random reach of the best.
+            reach, new, ties = np.inf, old, 0
+            for c in range(vectors):
+                reach = min(reach, energy[c])
+            reach += _allowed_rise(random, temperature)
+            for c in range(vectors):
+                if energy[c] <= reach:
+                    ties += 1
+                    if not _draw(random, ties):
+                        new = c
+            chosen[v] = new
+            cost += weights[v] * (level[new] - level[old])
+            for e in range(starts[v], starts[v + 1]):
+                edge, other = edge_of[e], chosen[adjacent[e]]
+                missed += importance[edge] * (clashing[other, new] - clashing[other, old])
+                if clashing[other, new]:
+                    k = level[other] + level[new]
+                    tolls[edge, k] = min(tolls[edge, k] * (1 + rise), 1e15, prices[0] * importance[edge])
+            is_missing, is_crowded = missed > allowance + 1e-9, False
+            for j in range(m if max_size < n else 0):
+                sizes[j] += holds[new, j]
+                is_crowded |= sizes[j] > max_size
+            if allowance:
+                prices[0] = min(1e9, max(1e-9, prices[0] * (1 + (0.02 if is_missing else -0.02) / n)))
+            prices[1] = min(1e9, max(1e-9, prices[1] * (1 + (0.02 if is_crowded else -0.02) / n)))
+            if not is_missing and not is_crowded and cost < best_cost - 1e-9 and (n < 2000 or not v & 1023):
+                best_cost = cost
+                for u in range(n):
+                    best[u] = chosen[u]
+    return best_cost < record

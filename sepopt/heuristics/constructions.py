@@ -1,0 +1,187 @@
+"""A quick design in plain Python, so that every search holds one from its start."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
+from itertools import islice
+from operator import or_
+
+from sepopt.core.clock import Clock
+from sepopt.core.complete import complete_rows
+from sepopt.core.design import ones
+from sepopt.core.problem import Problem, Rows, separates
+from sepopt.core.structure import degeneracy_order
+from sepopt.core.vectors import capacity, fewest_interventions, lightest_first
+from sepopt.graphs.colouring import saturation_colouring
+
+_MOST_VECTORS = 300
+# From here on, a first design comes before all reasoning, which a time limit might cut short.
+MANY_EDGES = 100_000
+
+
+def quick_designs(problem: Problem, clock: Clock) -> Iterator[Rows]:
+    """Candidates, quickest first. Where m is tight they may all break a limit: the caller checks."""
+    neighbours, heaviest = problem.neighbours, max(problem.weights, default=0) or 1
+    by_worth = sorted(
+        range(problem.n), key=lambda v: -problem.weights[v] / heaviest / (len(neighbours[v]) + 1)
+    )
+    best: Rows | None = None
+    for classes in _colourings(problem, by_worth):
+        rows = rows_from_classes(problem, classes)
+        if rows is None or not problem.admits(rows):
+            rows = _first_fit(problem, [v for members in classes for v in members], len(classes))
+        yield rows
+        if problem.admits(rows) and (best is None or problem.cost(rows) < problem.cost(best)):
+            best = rows
+        if best is not None and problem.n > 20_000:
+            break
+    if best is not None:
+        clock.check()
+        yield descend(problem, best, clock)
+
+
+def greedy_design(problem: Problem) -> tuple[int, Rows | None]:
+    """The m that one greedy colouring needs, and its rows. It ignores limits."""
+    classes = next(_colourings(problem, list(range(problem.n))))
+    m = fewest_interventions(len(classes), problem.strong)
+    return m, rows_from_classes(problem.changed(m=m), classes)
+
+
+def any_quick_design(problem: Problem, clock: Clock) -> Rows | None:
+    """The first design that comes to hand. There is one if m suffices for unit vectors."""
+    if found := next((rows for rows in quick_designs(problem, clock) if problem.admits(rows)), None):
+        return found
+    rows = _unit_vectors(problem)
+    return rows if problem.admits(rows) else None
+
+
+def _unit_vectors(problem: Problem) -> Rows:
+    """The construction of `columns_that_suffice`."""
+    rows, sizes, full = [0] * problem.n, [0] * problem.n, 0
+    for v in reversed(degeneracy_order(problem.neighbours)[0]):
+        if problem.neighbours[v] and v not in problem.forbidden and problem.max_size != 0:
+            taken = reduce(or_, (rows[u] for u in problem.neighbours[v]), full)
+            rows[v] = ~taken & taken + 1
+            sizes[rows[v].bit_length() - 1] += 1
+            full |= rows[v] if sizes[rows[v].bit_length() - 1] == problem.max_size else 0
+    return rows
+
+
+def _colourings(problem: Problem, by_worth: list[int]) -> Iterator[list[list[int]]]:
+    connected = [v for v in by_worth if problem.neighbours[v]]
+    colours: dict[int, int] = {}
+    for v in sorted(connected, key=lambda v: v not in problem.forbidden):
+        taken = {colours.get(u) for u in problem.neighbours[v]}
+        colours[v] = next(c for c in range(len(taken) + 1) if c not in taken)
+    yield classes_of(colours)
+    yield classes_of(saturation_colouring(problem.neighbours, connected))
+
+
+def classes_of(colours: dict[int, int]) -> list[list[int]]:
+    classes = defaultdict(list)
+    for v, colour in colours.items():
+        classes[colour].append(v)
+    return [classes[colour] for colour in sorted(classes)]
+
+
+def rows_from_classes(problem: Problem, classes: Sequence[Sequence[int]]) -> Rows | None:
+    """The cheapest way to give the classes mutually separated vectors; a forbidden class comes first."""
+    total = sum(problem.weights) + 1
+    costs = [
+        sum(total if v in problem.forbidden else problem.weights[v] for v in members) for members in classes
+    ]
+    vectors = complete_rows(costs, problem.m, problem.strong)
+    if vectors is None:
+        return None
+    rows = [0] * problem.n
+    for members, vector in zip(classes, vectors, strict=True):
+        for v in members:
+            rows[v] = vector
+    return rows
+
+
+def _first_fit(problem: Problem, order: Iterable[int], classes: int) -> Rows:
+    """Each node in turn takes the first vector with room that loses least to the nodes before it."""
+    if problem.strong:
+        size = min(max(classes, problem.m), capacity(problem.m, strong=True))
+        palette = [*(complete_rows([1] * size, problem.m, strong=True) or ()), 0]
+    else:
+        palette = list(islice(lightest_first(problem.m), max(classes, problem.m + 1, _MOST_VECTORS)))
+    placed = dict.fromkeys(problem.forbidden, 0)
+    sizes, full = [0] * problem.m, 0 if problem.max_size != 0 else -1
+    for v in order:
+        if v in placed:
+            continue
+        around = _importance_by_row(problem, v, placed)
+        best = (sum(around.values()) + 1, 0)
+        for vector in palette:
+            if not vector & full and (lost := _lost(problem, vector, around)) < best[0]:
+                best = lost, vector
+                if not lost and (vector or not problem.strong):
+                    break
+        placed[v] = best[1]
+        for j in ones(best[1]):
+            sizes[j] += 1
+            full |= (sizes[j] == problem.max_size) << j
+    return [placed.get(v, 0) for v in range(problem.n)]
+
+
+def _importance_by_row(problem: Problem, v: int, rows: dict[int, int]) -> dict[int, int]:
+    around: dict[int, int] = defaultdict(int)
+    for u in problem.neighbours[v]:
+        if u in rows:
+            around[rows[u]] += problem.importance[problem.edge_index(u, v)] if problem.allowance else 1
+    return around
+
+
+def _lost(problem: Problem, vector: int, around: dict[int, int]) -> int:
+    if not problem.strong:
+        return around.get(vector, 0)
+    return sum(worth for row, worth in around.items() if not separates(vector, row, True))
+
+
+def descend(problem: Problem, start: Rows, clock: Clock) -> Rows:
+    """Lighten single rows: for free where possible, then by most saving for the allowance that it spends."""
+    rows = dict(enumerate(start))
+    vectors = list(islice(lightest_first(problem.m), max(problem.m + 1, _MOST_VECTORS)))
+    spare = problem.allowance - problem.missed(start)
+    sizes = [0] * problem.m
+    for row in start if problem.max_size is not None else ():
+        for j in ones(row):
+            sizes[j] += 1
+    heaviest, worthiest = max(problem.weights, default=0) or 1, max(problem.importance, default=1)
+
+    def best_move(v: int) -> tuple[float, int, int, int] | None:
+        around = _importance_by_row(problem, v, rows)
+        weight, before, move = rows[v].bit_count(), _lost(problem, rows[v], around), None
+        for vector in vectors:
+            if vector.bit_count() >= weight:
+                break
+            if problem.max_size is not None and any(
+                sizes[j] >= problem.max_size for j in ones(vector & ~rows[v])
+            ):
+                continue
+            if (spent := _lost(problem, vector, around) - before) <= spare:
+                saving = problem.weights[v] * (weight - vector.bit_count()) / heaviest + 1e-300
+                rank = -saving if spent <= 0 else spent / worthiest / saving
+                if move is None or rank < move[0]:
+                    move = rank, v, vector, spent
+                if spent <= 0:
+                    break
+        return move
+
+    queue = [move for v, row in rows.items() if row and (move := best_move(v))]
+    heapq.heapify(queue)
+    while queue and clock.remaining():
+        stale = heapq.heappop(queue)
+        move = best_move(stale[1])
+        if move and move <= stale:
+            _, v, vector, spent = move
+            for j in ones(vector ^ rows[v]):
+                sizes[j] += 1 if vector >> j & 1 else -1
+            rows[v], spare = vector, spare - spent
+            move = best_move(v)
+        if move:
+            heapq.heappush(queue, move)
+    return list(rows.values())

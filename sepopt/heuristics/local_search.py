@@ -1,0 +1,157 @@
+"""Find cheap designs by annealing. It proves nothing: every design that it finds is checked."""
+
+import math
+from collections.abc import Callable
+from itertools import islice
+
+import numpy as np
+
+from sepopt.core.clock import Clock
+from sepopt.core.compiled import as_words
+from sepopt.core.incumbent import Incumbent
+from sepopt.core.problem import separates
+from sepopt.core.vectors import lightest_first
+from sepopt.formulations.limits import weight_ranges
+from sepopt.heuristics import annealing_kernels
+from sepopt.heuristics.annealing_kernels import Floats, Graph, Ints, Limits, Vectors
+from sepopt.heuristics.constructions import descend
+
+_MOST_VECTORS = 400
+# Work is counted in neighbour visits: this many in a second, and between two looks at the clock.
+_PER_SECOND = 400_000_000
+_SLICE = 10_000_000
+
+
+class LocalSearch:
+    def __init__(self, best: Incumbent, seed: int, clock: Clock) -> None:
+        self.best, self.clock = best, clock
+        self.problem = problem = best.problem
+        self.random = np.array([seed % 2**63], np.uint64)
+        self.can_evict = not problem.allowance and problem.max_size is None
+
+        top = max(span[-1] for span in weight_ranges(problem))
+        light = islice(
+            lightest_first(problem.m), int(problem.strong and not problem.allowance), _MOST_VECTORS
+        )
+        vectors = {vector for vector in light if vector.bit_count() <= top} | set(best.rows or ()) or {0}
+        self.rows = sorted(vectors, key=lambda vector: (vector.bit_count(), vector))
+        self.vectors = _vector_tables(self.rows, problem.m, problem.strong)
+
+        ends = np.array(problem.edges, np.int64).reshape(-1, 2)
+        tails = np.concatenate([ends[:, 0], ends[:, 1]])
+        order = np.argsort(tails, kind="stable")
+        self.scale = max(1, sorted(problem.weights)[problem.n // 2], max(problem.weights) >> 40)
+        worth = sum(problem.importance) // len(problem.edges)
+        self.graph = Graph(
+            np.searchsorted(tails[order], np.arange(problem.n + 1)).astype(np.int64),
+            np.concatenate([ends[:, 1], ends[:, 0]])[order],
+            (order % len(ends)).astype(np.int64),
+            np.array([weight / self.scale for weight in problem.weights]),
+            np.isin(np.arange(problem.n), list(problem.forbidden)),
+        )
+        weights = self.graph.weights
+        positive = weights[weights > 0] if weights.any() else np.ones(1)
+        self.usual, self.cheap = float(positive.mean()), float(np.quantile(positive, 0.1))
+        self.limits = Limits(
+            np.array([importance / worth for importance in problem.importance]),
+            problem.allowance / worth,
+            problem.n if problem.max_size is None else min(problem.n, problem.max_size),
+            0.7 * weights[ends].min(axis=1) + 0.1 * self.cheap,
+        )
+        degrees, count = np.diff(self.graph.starts), len(self.rows)
+        self._toll_sweep = int(
+            degrees.sum() * (6 + self.vectors.clashing.sum() / count) + problem.n * (30 + 4 * count)
+        )
+        self._eviction_sweep = int(
+            40 * problem.n + 5 * degrees.sum() + (degrees**2).sum() // (2 + count // 4)
+        )
+
+    def polish(self) -> None:
+        """A bounded effort: under a second, or ten on a very large graph."""
+        sweep = self._toll_sweep / _PER_SECOND
+        for _ in range(2 if sweep < 0.002 else 1):
+            self.anneal(min(5000 * sweep, max(0.4, min(200 * sweep, 2))))
+
+    def anneal(self, seconds: float) -> None:
+        """One cooling of each kind, from the best design. The time is counted, not measured."""
+        self.clock.effort += seconds
+        work = int(seconds * _PER_SECOND)
+        if not self.best.is_settled:
+            self.by_tolls(work * 2 // 3 if self.can_evict else work)
+        if self.can_evict and not self.best.is_settled:
+            self.by_eviction(work // 3)
+        if self.best.rows is not None and not self.best.is_settled:
+            self.best.offer(descend(self.problem, self.best.rows, self.clock))
+
+    def by_tolls(self, work: int) -> None:
+        """Designs may lose edges on the way, which lets the search leave a poor region."""
+        sweeps = max(20, work // self._toll_sweep)
+        # Each sweep's temperature, decay of tolls, and rise of tolls. The last ones only repair.
+        cooling = [
+            np.geomspace(0.12 * self.usual, 0.1 * self.cheap, sweeps),
+            1 - np.geomspace(0.02, 0.001, sweeps),
+            np.full(sweeps, 0.3),
+        ]
+        repair = np.tile([0.02 * self.cheap, 1, 1], (40 + sweeps // 20, 1))
+        schedule = np.vstack([np.transpose(cooling), repair])
+        chosen = self._start(missing=0)
+        tolls = np.repeat(2 * self.limits.least_tolls[:, None], 2 * self.vectors.level[-2] + 1, axis=1)
+        prices = np.array([2 * self.usual if self.problem.allowance else np.inf, self.usual])
+
+        def run(found: Ints, record: float, some: Floats) -> bool:
+            tables = self.graph, self.vectors, self.limits
+            return annealing_kernels.anneal_by_tolls(
+                *tables, chosen, found, record, tolls, prices, some, self.random
+            )
+
+        self._cool(run, schedule, work)
+
+    def by_eviction(self, work: int) -> None:
+        heat = 0.15 if self.problem.strong else 0.5
+        cold = 0.15 * self.cheap
+        temperatures = np.geomspace(max(heat * self.usual, cold), cold, max(10, work // self._eviction_sweep))
+        temperatures[-2:] /= 100
+        chosen = self._start(missing=len(self.rows))
+        penalties = np.zeros(self.problem.n)
+
+        def run(found: Ints, record: float, some: Floats) -> bool:
+            tables = self.graph, self.vectors
+            return annealing_kernels.anneal_by_eviction(
+                *tables, chosen, found, record, penalties, some, self.random
+            )
+
+        self._cool(run, temperatures, work)
+
+    def _cool(self, run: Callable[[Ints, float, Floats], bool], schedule: Floats, work: int) -> None:
+        """Run the schedule in slices. Checking a large design takes longer than a slice, so it waits."""
+        found, is_new = np.zeros(self.problem.n, np.int64), False
+        record = np.inf if self.best.cost is None else self.best.cost / self.scale
+        slices = np.array_split(schedule, min(len(schedule), 1 + work // _SLICE))
+        for number, some in enumerate(slices, 1):
+            self.clock.check()
+            if run(found, record, np.ascontiguousarray(some)):
+                record, is_new = math.fsum(self.graph.weights * self.vectors.level[found]), True
+            if is_new and (number == len(slices) or not number % (1 + len(self.problem.edges) // 10_000)):
+                self.best.offer([self.rows[i] for i in found.tolist()])
+                is_new = False
+            if self.best.is_settled:
+                return
+
+    def _start(self, missing: int) -> Ints:
+        number = {vector: i for i, vector in enumerate(self.rows)}
+        chosen = [number.get(row, missing) for row in self.best.rows] if self.best.rows else missing
+        return np.where(self.graph.is_forbidden, 0, chosen).astype(np.int64)
+
+
+def _vector_tables(rows: list[int], m: int, strong: bool) -> Vectors:
+    clashing = np.array([[not separates(a, b, strong) for b in rows] for a in rows])
+    level = np.array([row.bit_count() for row in rows] + [rows[-1].bit_count() + 1], np.int64)
+    return Vectors(
+        level,
+        np.searchsorted(level[:-1], np.arange(level[-1] + 2)).astype(np.int64),
+        np.array([[row >> j & 1 for j in range(m)] for row in rows], np.int64),
+        clashing.astype(float),
+        as_words(np.pad(clashing, ((0, 1), (0, 0)))).view(np.uint64),
+        np.append(0, clashing.sum(axis=1).cumsum()).astype(np.int64),
+        np.nonzero(clashing)[1].astype(np.int64),
+    )

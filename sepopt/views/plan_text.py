@@ -1,0 +1,88 @@
+"""A result as a person reads it."""
+
+import textwrap
+
+from sepopt.core.amounts import exact, plain
+from sepopt.core.errors import counted, listing
+from sepopt.core.result import Promise, Result, Status, Stop
+from sepopt.core.terms import Graph, Node
+
+_WIDTH = 100
+_STOPS = {Stop.TIME_LIMIT: " Time ran out.", Stop.INTERRUPTED: " Interrupted."}
+
+
+def plan_text(result: Result, graph: Graph) -> str:
+    if result.design is None:
+        return result.reason or ""
+    kind = "Strongly separating" if result.kind == "strong" else "Separating"
+    least = {True: " (proved the fewest possible)", False: " (not proved the fewest)", None: ""}
+    lines = [f"{kind} design with {counted(result.m, 'experiment')}{least[result.m_is_least]}", ""]
+    lines += _experiments(result.design.interventions, graph)
+    lines += ["", f"Total cost {result.cost}: {_proof(result)}{_STOPS.get(result.stop, '')}"]
+    if result.unseparated:
+        edges = listing([f"{_shown(u)} - {_shown(v)}" for u, v in result.unseparated])
+        lines.append(
+            f"Left unseparated, {len(result.unseparated)} of {counted(result.edges, 'edge')}: {edges}."
+        )
+    else:
+        lines.append(f"Every edge is separated ({result.edges}).")
+    if result.learned is not None:
+        lines.append(
+            f"It learns {result.learned}; no design within the budget learns over {result.learnable}."
+        )
+    if result.cost_before_polish is not None:
+        lines.append(
+            f"Polished by local search: the method {result.method} gave {result.cost_before_polish}."
+        )
+    if result.confirmed_by:
+        lines.append(f"Confirmed by {result.confirmed_by}.")
+    return "\n".join(lines + (_promise(result.promise) if result.promise else []))
+
+
+def _experiments(interventions: list[list[Node]], graph: Graph) -> list[str]:
+    used = [(number, members) for number, members in enumerate(interventions, 1) if members]
+    costs = [
+        str(plain(sum(exact(graph.nodes[v].get("cost", 1), "A cost") for v in members)))
+        for _, members in used
+    ]
+    width = max(map(len, ["cost", *costs]))
+    lines = [f"experiment  {'cost':>{width}}  intervene on"] if used else []
+    for (number, members), cost in zip(used, costs, strict=True):
+        start = f"{number:>10}  {cost:>{width}}  "
+        text = ", ".join(map(_shown, members))
+        lines += textwrap.wrap(
+            text,
+            _WIDTH,
+            initial_indent=start,
+            subsequent_indent=" " * len(start),
+            break_long_words=False,
+            break_on_hyphens=False,
+        ) or [start]
+    if unused := len(interventions) - len(used):
+        lines.append(f"{counted(unused, 'experiment')} {'is' if unused == 1 else 'are'} not needed.")
+    return lines
+
+
+def _shown(node: Node) -> str:
+    """A name with a comma or a control character is quoted, so that it reads as one name."""
+    name = str(node)
+    return name if name.isprintable() and "," not in name else repr(name)
+
+
+def _proof(result: Result) -> str:
+    if result.status == Status.OPTIMAL:
+        return "proved optimal."
+    rivals = "that learns as much " if result.learned is not None else ""
+    return f"not proved optimal. No design {rivals}costs less than {result.lower_bound}."
+
+
+def _promise(promise: Promise) -> list[str]:
+    hidden = " plus a vanishing term" if promise.ratio_is_leading_term else ""
+    ratio = "no ratio" if promise.ratio is None else f"a ratio of {promise.ratio:g}{hidden}"
+    held = "met" if promise.conditions_met else "NOT met, so no ratio is promised"
+    lines = [
+        f"Promise ({promise.source}): {ratio}, and at most {counted(promise.allowance, 'edge')} left.",
+        f"Its conditions ({promise.conditions}) are {held}.",
+        *(f"Departure from the paper: {departure}" for departure in promise.departures),
+    ]
+    return lines + ([f"Peeled sets: {promise.peeled_sets}."] if promise.peeled_sets else [])
