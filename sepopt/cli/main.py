@@ -49,7 +49,10 @@ def main(argv: Sequence[str] | None = None) -> int:
                 module.add_arguments(subparser)
                 subparser.set_defaults(run=module.run)
         args = parser.parse_args(words)
-        return int(args.run(args))
+        from sepopt.io.atomic import guarding_inputs
+
+        with guarding_inputs():
+            return int(args.run(args))
     except InputError as error:
         warn(f"sepopt: {error}")
         return Exit.BAD_INPUT
