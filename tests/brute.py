@@ -15,6 +15,18 @@ def random_graph(n, p, seed, costs=(0, 1, 1, 2, 3, 5, 9)):
     return graph
 
 
+def with_circles(graph, seed, marks=("o->", "<-o", "o-o", "---")):
+    """The graph with seeded marks, as `read_graph(..., edges="unoriented")` gives a PAG."""
+    rng = random.Random(seed)
+    marked = nx.DiGraph(edges="unoriented")
+    marked.add_nodes_from(graph.nodes(data=True))
+    for u, v in graph.edges:
+        mark = rng.choice(marks)
+        marked.add_edge(u, v, marks=(mark,))
+        marked.add_edge(v, u, marks=({"o->": "<-o", "<-o": "o->"}.get(mark, mark),))
+    return marked
+
+
 def brute_force(graph, m, strong=False, miss=None, forbid=(), max_size=None, importance=None, budget=None):
     """The least cost, or None if no design exists. With a budget: (least missed, least cost), or None."""
     nodes = sorted(graph, key=lambda v: -graph.degree(v))
@@ -23,8 +35,15 @@ def brute_force(graph, m, strong=False, miss=None, forbid=(), max_size=None, imp
     def worth(u, v):
         return 1 if importance is None else importance.get((u, v), importance.get((v, u), 0))
 
+    def needs_alone(u, v):
+        return strong or any(mark[0] == "o" for mark in graph[u][v].get("marks", ()))
+
     earlier = [
-        [(j, worth(u, v)) for j, u in enumerate(nodes[:i]) if graph.has_edge(u, v)]
+        [
+            (j, worth(u, v), needs_alone(u, v), needs_alone(v, u))
+            for j, u in enumerate(nodes[:i])
+            if graph.has_edge(u, v)
+        ]
         for i, v in enumerate(nodes)
     ]
     allowance = miss if miss is not None else 0 if budget is None else math.inf
@@ -53,8 +72,8 @@ def brute_force(graph, m, strong=False, miss=None, forbid=(), max_size=None, imp
                 continue
             lost = sum(
                 value
-                for j, value in earlier[i]
-                if (not (row & ~rows[j] and rows[j] & ~row) if strong else row == rows[j])
+                for j, value, theirs, ours in earlier[i]
+                if row == rows[j] or (ours and not row & ~rows[j]) or (theirs and not rows[j] & ~row)
             )
             extend(
                 [*rows, row], cost + costs[i] * row.bit_count(), missed + lost, max(columns, row.bit_length())

@@ -28,7 +28,7 @@ def report(graph: Graph, terms: Terms, run: Run) -> Result:
     measures_learning = verdict is not None and terms.budget is not None
     before = run.cost_before_polish
     return Result(
-        kind="strong" if problem.strong else "separating",
+        kind=problem.kind,
         m=problem.m,
         method=run.method,
         nodes=problem.n,

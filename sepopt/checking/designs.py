@@ -66,7 +66,12 @@ def verify(graph: Graph, interventions: Iterable[Iterable[Node]], strong: bool, 
     if strong:
         unseparated = [(u, v) for u, v in pairs if held[u] <= held[v] or held[v] <= held[u]]
     else:
-        unseparated = [(u, v) for u, v in pairs if held[u] == held[v]]
+        untested = {(u, v) for u, v in terms.circles if held[u] <= held[v]}
+        unseparated = [
+            (u, v)
+            for u, v in pairs
+            if held[u] == held[v] or (untested and ((u, v) in untested or (v, u) in untested))
+        ]
     missed: Exact = len(unseparated)
     if terms.importance is not None:
         missed = sum(terms.importance.get(frozenset(pair), 0) for pair in unseparated)

@@ -37,14 +37,25 @@ def add_graph_arguments(parser: ArgumentParser) -> None:
         "--encoding", metavar="NAME", help="the code page of files that are not Unicode: cp1250, ..."
     )
     group.add_argument("--pick", metavar="N|NAME", help="which of a file's several graphs or sheets to read")
+    group.add_argument(
+        "--columns", metavar="A,B", help="the two end columns of an edge list, by name or by number from 1"
+    )
+    group.add_argument(
+        "--threshold",
+        metavar="X",
+        type=float,
+        help="keep edges with a strength or frequency of X or more",
+    )
+    group.add_argument("--two-way", choices=["open", "feedback"], help="what two opposite arcs mean")
 
 
 def load(args: Namespace) -> "Reading":
     """Read the graph, and say on standard error what was read."""
-    from sepopt.io.reading import read
+    from sepopt.io.reading import end_columns, read
     from sepopt.io.source import Choices
 
-    choices = Choices(args.header and args.header == "yes", args.decimal, args.encoding, args.pick)
+    header, columns = args.header and args.header == "yes", end_columns(args.columns)
+    choices = Choices(header, args.decimal, args.encoding, args.pick, columns, args.threshold, args.two_way)
     reading = read(args.graph, args.costs, args.format, args.edges, choices)
     for notice in reading.graph.graph["notices"]:
         warn(notice)

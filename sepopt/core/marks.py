@@ -58,3 +58,15 @@ def links_of(graph: Graph) -> Iterator[Link]:
     for u, v, marks in marked_pairs(graph):
         for mark in marks:
             yield (v, u, ARC) if mark == BACK else (u, v, mark)
+
+
+def circled_ends(graph: Graph) -> frozenset[Pair]:
+    """Each (u, v) whose edge has a circle at u, if the graph was read with `edges="unoriented"`.
+
+    The circle asks whether u is an ancestor of v, so some experiment must hold u and not v.
+    """
+    if graph.graph.get("edges") != "unoriented" or not graph.is_directed():
+        return frozenset()
+    return frozenset(
+        (u, v) for u, v, marks in graph.edges(data="marks", default=()) if any(m[0] == "o" for m in marks)
+    )

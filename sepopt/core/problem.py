@@ -17,6 +17,14 @@ Edge = tuple[int, int]
 
 FLOAT_TOLERANCE = Fraction(1, 10**9)
 
+# What the edge (u, v) needs of some experiment: exactly one end, u without v, v without u, or each of those.
+EITHER, FORWARD, BACKWARD, BOTH_WAYS = range(4)
+
+
+def meets(a: int, b: int, need: int) -> bool:
+    """Whether the row a at an edge's first end and the row b at its second give the edge what it needs."""
+    return a != b and not (need & FORWARD and a & b == a) and not (need & BACKWARD and a & b == b)
+
 
 def separates(a: int, b: int, strong: bool) -> bool:
     """Whether an edge between the rows a and b is separated."""
@@ -30,6 +38,9 @@ class Problem:
     A cost is `weights[v] × unit` exactly; weights can be integers of any size. `edges` holds only
     the edges that matter, each once with its smaller end first. With a `budget`, the importance
     left unseparated is minimised first. `tolerance` is the relative gap that counts as optimal.
+
+    `needs` has an entry for each edge, and is None if `strong` alone says what every edge needs.
+    With `needs`, `strong` is false, so whatever ignores them works on a relaxation.
     """
 
     names: Sequence[Node]
@@ -47,6 +58,7 @@ class Problem:
     tolerance: Fraction = Fraction(0)
     # Whether searches may skip the row weights that no optimal design needs.
     limit_weights: bool = True
+    needs: list[int] | None = None
 
     @classmethod
     def from_graph(cls, graph: Graph, terms: Terms, m: int = 0, strong: bool = False) -> "Problem":
@@ -59,6 +71,13 @@ class Problem:
         if terms.importance is not None:
             pairs = [pair for pair in pairs if terms.importance.get(frozenset(pair))]
             importance, importance_unit = whole_multiples(terms.importance[frozenset(p)] for p in pairs)
+        needs = None
+        if terms.circles and not strong:
+            in_order = ((u, v) if index[u] < index[v] else (v, u) for u, v in pairs)
+            needs = [
+                FORWARD * ((u, v) in terms.circles) + BACKWARD * ((v, u) in terms.circles)
+                for u, v in in_order
+            ]
         ends = ((index[u], index[v]) for u, v in pairs)
         if terms.allowance is not None:
             allowance = min(sum(importance), math.floor(terms.allowance / importance_unit))
@@ -78,7 +97,24 @@ class Problem:
             unit,
             importance_unit,
             FLOAT_TOLERANCE if terms.costs_are_rounded else Fraction(0),
-        )
+        ).with_needs(needs)
+
+    def with_needs(self, needs: list[int] | None) -> "Problem":
+        """Needs that are all alike become a plain separating or strong problem, which has faster routes."""
+        if needs is None:
+            return self
+        kinds = set(needs)
+        is_uniform = kinds <= {EITHER} or kinds == {BOTH_WAYS}
+        return self.changed(needs=None if is_uniform else needs, strong=kinds == {BOTH_WAYS})
+
+    @property
+    def kind(self) -> str:
+        return "strong" if self.strong else "separating" if self.needs is None else "mixed"
+
+    @property
+    def edge_needs(self) -> list[int]:
+        """The need of each edge, for every kind."""
+        return self.needs or [BOTH_WAYS if self.strong else EITHER] * len(self.edges)
 
     @property
     def n(self) -> int:
@@ -107,6 +143,9 @@ class Problem:
 
     def missed(self, rows: Sequence[int]) -> int:
         """The importance that these rows leave unseparated."""
+        if self.needs is not None:
+            terms = zip(self.edges, self.importance, self.needs, strict=True)
+            return sum(worth for (u, v), worth, need in terms if not meets(rows[u], rows[v], need))
         return sum(
             importance
             for (u, v), importance in zip(self.edges, self.importance, strict=True)
@@ -141,7 +180,14 @@ class Problem:
             edges=edges,
             importance=[self.importance[self.edge_index(nodes[i], nodes[j])] for i, j in edges],
             forbidden=frozenset(i for v, i in place.items() if v in self.forbidden),
-        )
+        ).with_needs(self.needs and [self.need(nodes[i], nodes[j]) for i, j in edges])
+
+    def need(self, u: int, v: int) -> int:
+        """The need of the edge between u and v, with u as its first end."""
+        if self.needs is None:
+            return BOTH_WAYS if self.strong else EITHER
+        need = self.needs[self.edge_index(u, v)]
+        return need if u < v or need in (EITHER, BOTH_WAYS) else need ^ BOTH_WAYS
 
     def changed(self, **fields: Any) -> "Problem":
         """The same graph with another m, allowance or weights. It shares what is known of the graph."""

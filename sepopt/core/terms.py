@@ -11,6 +11,7 @@ from sepopt.core.errors import InputError, counted, did_you_mean, listing
 from sepopt.core.marks import Graph as Graph
 from sepopt.core.marks import Node as Node
 from sepopt.core.marks import Pair as Pair
+from sepopt.core.marks import circled_ends
 
 Costs = str | Mapping[Any, Any] | None
 Importance = str | Mapping[Any, Any] | None
@@ -18,7 +19,10 @@ Importance = str | Mapping[Any, Any] | None
 
 @dataclass(frozen=True)
 class Terms:
-    """Costs and limits. `allowance` is None if the user gave none."""
+    """Costs and limits. `allowance` is None if the user gave none.
+
+    For each (u, v) in `circles`, some experiment must hold u and not v.
+    """
 
     costs: dict[Node, Exact]
     importance: dict[frozenset[Node], Exact] | None
@@ -28,6 +32,7 @@ class Terms:
     max_size: int | None
     budget: Exact | None
     costs_are_rounded: bool
+    circles: frozenset[Pair] = frozenset()
 
 
 def read_terms(
@@ -68,6 +73,7 @@ def read_terms(
         None if max_size is None else whole_number(max_size, "max_size"),
         None if budget is None else exact(budget, "The budget"),
         any(type(value) is not int and is_rounded(given[node], value) for node, value in costs.items()),
+        circled_ends(graph),
     )
 
 

@@ -25,7 +25,7 @@ _FORMS = {
     ".png": ("views.plan_picture", "as_png"),
     ".html": ("views.plan_page", "as_html"),
 }
-_KINDS = ("separating", "strong")
+_KINDS = ("separating", "strong", "mixed")
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,10 @@ import gc
 import math
 import os
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from numbers import Real
 
 from sepopt.core.amounts import Exact, exact, is_infinite
 from sepopt.core.errors import InputError, counted, listing
@@ -39,6 +40,9 @@ def read_graph(
     decimal: str | None = None,
     encoding: str | None = None,
     pick: str | int | None = None,
+    columns: str | Sequence[str | int] | None = None,
+    threshold: float | None = None,
+    two_way: str | None = None,
 ) -> Graph:
     """Read a graph file, or any object that `solve` takes, as a networkx graph. See docs/formats.md.
 
@@ -48,7 +52,17 @@ def read_graph(
     ("<->",) or ("o->",), read from the arc's first node to its second. Costs are in the node attribute
     "cost", and `graph.graph["notices"]` has sentences on what was read and dropped.
     """
-    return read(path, costs, format, edges, Choices(header, decimal, encoding, pick)).graph
+    choices = Choices(header, decimal, encoding, pick, end_columns(columns), threshold, two_way)
+    return read(path, costs, format, edges, choices).graph
+
+
+def end_columns(given: str | Sequence[str | int] | None) -> tuple[str | int, str | int] | None:
+    if given is None:
+        return None
+    ends = [name.strip() for name in given.split(",")] if isinstance(given, str) else given
+    if not isinstance(ends, Sequence) or len(ends) != 2 or "" in ends:
+        raise InputError(f"--columns is {quoted(given)}. Give two names, or numbers from 1, such as 1,3.")
+    return ends[0], ends[1]
 
 
 def read(given: object, costs: FilePath | None, format: str | None, edges: str, choices: Choices) -> Reading:
@@ -56,6 +70,12 @@ def read(given: object, costs: FilePath | None, format: str | None, edges: str, 
         raise unknown_choice("--edges", edges, SELECTIONS)
     if choices.decimal not in (None, *DECIMAL_MARKS):
         raise unknown_choice("--decimal", choices.decimal, list(DECIMAL_MARKS))
+    if choices.two_way not in (None, "open", "feedback"):
+        raise unknown_choice("--two-way", choices.two_way, ["open", "feedback"])
+    if choices.threshold is not None and not (
+        isinstance(choices.threshold, Real) and math.isfinite(choices.threshold)
+    ):
+        raise InputError(f"--threshold is {quoted(choices.threshold)}. Give a number, such as 0.5.")
     if choices.header not in (None, True, False):
         raise unknown_choice("header", choices.header, ["True", "False", "None"])
     if costs is not None and not isinstance(costs, str | os.PathLike):
@@ -64,6 +84,8 @@ def read(given: object, costs: FilePath | None, format: str | None, edges: str, 
         raise InputError("Standard input can hold the graph or the costs, not both. Put one in a file.")
     with _collector_paused():
         source, sketch = _sketch(given, format, edges, choices)
+        if choices.two_way:
+            sketch.feedback = choices.two_way == "feedback"
         graph = sketch.to_networkx(source)
         sketch.links.clear()
         census = Census.of(graph)
@@ -103,7 +125,7 @@ def _sketch(given: object, format: str | None, edges: str, choices: Choices) -> 
 
 def _costs(graph: Graph, sketch: Sketch, source: Source, path: FilePath | None) -> dict[Node, object]:
     if path is not None:
-        table = open_source(path, replace(source.choices, header=None, pick=None))
+        table = open_source(path, Choices(decimal=source.choices.decimal, encoding=source.choices.encoding))
         costs = read_costs(cost_table(table), graph, sketch.latent)
         replaced = ", in place of those in the graph file" if sketch.costs else ""
         source.notices += [f"Read {table.name}: {counted(len(costs), 'cost')}{replaced}.", *table.notices]

@@ -14,6 +14,7 @@ from typing import IO
 
 from sepopt.core.errors import InputError, listing
 from sepopt.io import limits
+from sepopt.io.atomic import note_input
 
 FilePath = str | os.PathLike[str]
 
@@ -36,6 +37,10 @@ class Choices:
     decimal: str | None = None
     encoding: str | None = None
     pick: str | int | None = None
+    # The two end columns of an edge list, each by its name or by its number from 1.
+    columns: tuple[str | int, str | int] | None = None
+    threshold: float | None = None
+    two_way: str | None = None
 
 
 @dataclass
@@ -150,6 +155,7 @@ def open_source(path: FilePath, choices: Choices | None = None) -> Source:
     try:
         if path != "-":
             limits.check_limit(name, os.stat(path).st_size, limits.MOST_BYTES, "bytes")
+            note_input(path)
             with open(path, "rb") as file:
                 data = _bounded(file, name)
         elif hasattr(sys.stdin, "buffer"):
