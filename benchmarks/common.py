@@ -1,6 +1,8 @@
 """Timing, Markdown tables and the public reference problems. Needs Unix."""
 
+import argparse
 import csv
+import os
 import re
 import resource
 import sys
@@ -11,7 +13,23 @@ from pathlib import Path
 import sepopt
 
 ROOT = Path(__file__).resolve().parents[1]
-DATA = ROOT.parent / "shared" / "data"
+
+
+def _data_folder():
+    """Every script takes --data DIR. The environment hands it on to the processes that a script starts."""
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    parser.add_argument("--data", default=os.environ.get("SEPOPT_DATA", ROOT.parent / "shared" / "data"))
+    known, sys.argv[1:] = parser.parse_known_args()
+    os.environ["SEPOPT_DATA"] = str(Path(known.data).resolve())
+    return Path(os.environ["SEPOPT_DATA"])
+
+
+DATA = _data_folder()
+
+
+def need_data():
+    if not DATA.is_dir():
+        sys.exit("This part needs the public data: pass --data DIR. docs/benchmarks.md lists the sources.")
 
 
 def cpu_seconds():
@@ -76,10 +94,10 @@ class Reference:
 
 
 def references(*tiers):
-    if not DATA.is_dir():
-        sys.exit(f"This benchmark needs the public data in {DATA}. See docs/benchmarks.md.")
-    with (DATA / "reference.csv").open(newline="") as file:
-        rows = [row for row in csv.DictReader(file) if row["tier"] in tiers]
+    """The problems of the tiers base, hard, open and random."""
+    need_data()
+    texts = ((DATA / name).read_text().splitlines() for name in ("reference.csv", "reference-random.csv"))
+    rows = [row for text in texts for row in csv.DictReader(text) if row["tier"] in tiers]
     return [
         Reference(
             DATA / r["graph"],

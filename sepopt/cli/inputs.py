@@ -17,10 +17,19 @@ def add_graph_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--edges",
-        choices=["all", "unoriented", "essential", "moral", "ancestral"],
+        choices=["all", "unoriented", "essential", "covered", "moral", "ancestral"],
         default="all",
         help="the edges to separate: all (default), those that a CPDAG or PAG leaves unoriented, or for a "
-        "DAG those that its essential graph leaves unoriented, its moral graph or its ancestral pairs",
+        "DAG those that its essential graph leaves unoriented, those that confirm it (covered), "
+        "its moral graph or its ancestral pairs",
+    )
+    parser.add_argument(
+        "--knowledge", metavar="FILE", help="tiers, required and forbidden arrows: Tetrad's file, or a table"
+    )
+    parser.add_argument(
+        "--meek",
+        action="store_true",
+        help="no hidden causes, and every collider is shown: orient what follows",
     )
     group = parser.add_argument_group("where a file alone does not decide")
     group.add_argument(
@@ -56,7 +65,7 @@ def load(args: Namespace) -> "Reading":
 
     header, columns = args.header and args.header == "yes", end_columns(args.columns)
     choices = Choices(header, args.decimal, args.encoding, args.pick, columns, args.threshold, args.two_way)
-    reading = read(args.graph, args.costs, args.format, args.edges, choices)
+    reading = read(args.graph, args.costs, args.format, args.edges, choices, args.knowledge, args.meek)
     for notice in reading.graph.graph["notices"]:
         warn(notice)
     return reading

@@ -13,6 +13,7 @@ Graph = Any
 ARC, BACK, LINE, BOTH = "-->", "<--", "---", "<->"
 MARKS = [f"{left}-{right}" for left in "-o<" for right in "-o>"]
 REVERSED = {mark: mark[::-1].translate(str.maketrans("<>", "><")) for mark in MARKS}
+ORIENTED = frozenset({ARC, BACK, BOTH})
 Link = tuple[Node, Node, str]
 
 

@@ -47,7 +47,7 @@ def read_terms(
     importance: Importance = None,
 ) -> Terms:
     """Validate costs and limits against a networkx graph. Forbidden nodes get the cost 0."""
-    given = _given_costs(graph, cost)
+    given = given_costs(graph, cost)
     forbidden = _forbidden(graph, forbid) | {
         node for node, value in given.items() if type(value) is not int and is_infinite(value)
     }
@@ -99,7 +99,7 @@ def adjacent_pairs(graph: Graph) -> list[Pair]:
     return list(pairs)
 
 
-def _given_costs(graph: Graph, cost: Costs) -> dict[Node, object]:
+def given_costs(graph: Graph, cost: object) -> dict[Node, object]:
     if cost is None:
         return dict.fromkeys(graph, 1)
     if isinstance(cost, str):
@@ -111,7 +111,9 @@ def _given_costs(graph: Graph, cost: Costs) -> dict[Node, object]:
     elif hasattr(cost, "items"):
         given = dict(cost.items())
     else:
-        raise InputError("Costs must be an attribute name, a mapping from node to cost, or None.")
+        raise InputError(
+            "Costs must be a file, a data frame, a mapping from node to cost, or an attribute name."
+        )
     missing = [node for node in graph if node not in given]
     if missing:
         hint = did_you_mean(missing[0], [node for node in given if node not in graph])
@@ -140,7 +142,9 @@ def _importances(graph: Graph, importance: Importance) -> dict[frozenset[Node], 
     elif hasattr(importance, "items"):
         given = list(importance.items())
     else:
-        raise InputError("importance must be an edge attribute name or a mapping from pair to number.")
+        raise InputError(
+            "importance must be a file, a data frame, a mapping from pair to number, or an attribute name."
+        )
     found: dict[frozenset[Node], Exact] = {}
     for pair, value in given:
         if not isinstance(pair, tuple | frozenset) or len(pair) != 2:

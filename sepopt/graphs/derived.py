@@ -28,6 +28,19 @@ def essential_unoriented(dag: Graph) -> Graph:
     return _on_nodes_of(dag, ((u, v) for u, v in dag.edges() if u not in compelled[v]))
 
 
+def covered_edges(dag: Graph) -> Graph:
+    """The arcs u → v where v's parents are u and u's parents.
+
+    A design confirms this DAG among its equivalents exactly if it separates them all (Choo, Shiragur and
+    Bhattacharyya 2022).
+    """
+    parents = {node: set(others) for node, others in dag.pred.items()}
+    covered = (
+        (u, v) for u, v in dag.edges() if len(parents[v]) == len(parents[u]) + 1 and parents[u] < parents[v]
+    )
+    return _on_nodes_of(dag, covered)
+
+
 def moral_graph(dag: Graph, most_edges: float = math.inf) -> Graph:
     """The skeleton, with the parents of each node joined."""
     families = dict.fromkeys(tuple(parents) for parents in dag.pred.values())

@@ -1,13 +1,14 @@
 """Meek's four rules (Meek 1995). They assume no hidden cause, and that every collider is drawn."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 
 from sepopt.core.marks import Node, Pair
 
 
-def implied_arcs(arcs: Iterable[Pair], lines: Iterable[Pair]) -> list[Pair]:
-    """The `lines` that the rules orient, each as (tail, head), in the order found."""
+def implied_arcs(arcs: Iterable[Pair], lines: Iterable[Pair], most: float = math.inf) -> list[Pair]:
+    """The `lines` that the rules orient, each as (tail, head), in the order found. It stops at `most`."""
     # Dictionaries keep their order, so the answer does not depend on how names hash.
     parents: dict[Node, dict[Node, None]] = defaultdict(dict)
     children: dict[Node, dict[Node, None]] = defaultdict(dict)
@@ -30,7 +31,7 @@ def implied_arcs(arcs: Iterable[Pair], lines: Iterable[Pair]) -> list[Pair]:
 
     found: list[Pair] = []
     waiting = dict.fromkeys((u, v) for u, others in undecided.items() for v in others)
-    while waiting:
+    while waiting and len(found) < most:
         a, b = waiting.popitem()[0]
         if b in undecided[a] and is_forced(a, b):
             del undecided[a][b], undecided[b][a]

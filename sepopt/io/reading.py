@@ -1,23 +1,45 @@
-"""From a file or a Python object to a networkx graph with costs."""
+"""The one door: from a file or a Python object to a networkx graph with costs."""
 
 import gc
 import math
 import os
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from numbers import Real
+from typing import Any, TypedDict, Unpack, cast
+
+import networkx as nx
 
 from sepopt.core.amounts import Exact, exact, is_infinite
 from sepopt.core.errors import InputError, counted, listing
-from sepopt.core.terms import Graph, Node, Pair
+from sepopt.core.terms import Graph, Importance, Node, Pair, given_costs
+from sepopt.graphs.knowledge import Knowledge
 from sepopt.io.costs import cost_table, own_cost_sheet, read_costs, read_importances, require_costs
 from sepopt.io.decimals import DECIMAL_MARKS, as_attribute
 from sepopt.io.formats import read_sketch
+from sepopt.io.knowledge import read_knowledge
 from sepopt.io.selection import SELECTIONS, Census, select_edges
 from sepopt.io.sketch import Sketch, unknown_choice
 from sepopt.io.source import Choices, FilePath, Source, open_source, quoted
+from sepopt.io.tables import Table, read_table
+
+
+class ReadingKeywords(TypedDict, total=False):
+    """The keywords of `read_graph`, which every function that takes a graph passes on."""
+
+    format: str | None
+    edges: str
+    header: bool | None
+    decimal: str | None
+    encoding: str | None
+    pick: str | int | None
+    columns: str | Sequence[str | int] | None
+    threshold: float | None
+    two_way: str | None
+    knowledge: object
+    meek: bool
 
 
 @dataclass(frozen=True)
@@ -32,7 +54,7 @@ class Reading:
 
 def read_graph(
     path: object,
-    costs: FilePath | None = None,
+    costs: object = None,
     format: str | None = None,
     edges: str = "all",
     *,
@@ -43,17 +65,98 @@ def read_graph(
     columns: str | Sequence[str | int] | None = None,
     threshold: float | None = None,
     two_way: str | None = None,
+    knowledge: object = None,
+    meek: bool = False,
 ) -> Graph:
-    """Read a graph file, or any object that `solve` takes, as a networkx graph. See docs/formats.md.
+    """Read a graph and its costs as a networkx graph. Input that does not decide is refused, never guessed.
 
-    A file's nodes are strings. A file without any direction gives a `Graph`, and any other a `DiGraph`.
-    There, u → v is the arc (u, v) alone, so a DAG in the file is a DAG to networkx. An edge that is
-    not an arc is two opposite arcs, each with the attribute "marks": a tuple such as ("---",),
-    ("<->",) or ("o->",), read from the arc's first node to its second. Costs are in the node attribute
-    "cost", and `graph.graph["notices"]` has sentences on what was read and dropped.
+    Args:
+        path: A file, or an object: a networkx graph, a list of pairs, a matrix, a data frame, or the result
+            of a causal-discovery library.
+        costs: A table of node and cost (a path or a data frame), a mapping or Series, or the name of a node
+            attribute. The default is the graph's own costs, else 1 each. The cost `inf` forbids a node.
+        format: The file's format, or a matrix's coding, where it is not detected.
+        edges: The edges to plan for. "all"; "unoriented", those that a CPDAG or PAG leaves open; or, for a
+            DAG, "essential", "covered", "moral" or "ancestral".
+        header: Whether the first row is a header.
+        decimal: "point" or "comma", the decimal mark of costs and importances.
+        encoding: The code page of files that are not Unicode.
+        pick: Which of a file's graphs or sheets to read, by name or by number from 1.
+        columns: The two end columns of an edge list, by name or by number from 1.
+        threshold: Keep the edges whose strength or frequency is at least this.
+        two_way: What two opposite arcs mean: "open" or "feedback".
+        knowledge: Tiers and required or forbidden arrows: a Tetrad knowledge file, a table, or a mapping
+            with the keys "tiers", "required" and "forbidden".
+        meek: Assume that no cause is hidden and every collider is shown, and orient what follows.
+
+    Returns:
+        A `Graph` if no edge has a direction, else a `DiGraph`, where u → v is the arc (u, v) alone. Any other
+        edge is two opposite arcs with the attribute "marks", such as `("o->",)`, read from each arc's first
+        node. A file's nodes are strings. Costs are in the node attribute "cost", and
+        `graph.graph["notices"]` says what was read and dropped.
+
+    Examples:
+        >>> chain = [("a", "b", "-->"), ("b", "c", "---"), ("d", "e", "---")]
+        >>> list(read_graph(chain, edges="unoriented", meek=True).edges)
+        [('d', 'e')]
     """
     choices = Choices(header, decimal, encoding, pick, end_columns(columns), threshold, two_way)
-    return read(path, costs, format, edges, choices).graph
+    return read(path, costs, format, edges, choices, knowledge, meek).graph
+
+
+def graph_from(
+    graph: object, costs: object = None, cost: object = "cost", **reading: Unpack[ReadingKeywords]
+) -> Graph:
+    """A public function's graph, with its costs in the attribute "cost". `cost` is the older name.
+
+    A networkx graph that needs no reading is not copied, and is never changed.
+    """
+    if costs is None or (_is_path(costs) and not (isinstance(cost, str) and cost == "cost")):
+        costs = cost
+    elif isinstance(costs, str | os.PathLike) and not _is_attribute(graph, costs):
+        return read_graph(graph, costs, **reading)
+    is_default = isinstance(costs, str) and costs == "cost"
+    is_plain = all(
+        key in ReadingKeywords.__annotations__
+        and (value is None or (key, value) == ("edges", "all") or (key == "meek" and not value))
+        for key, value in reading.items()
+    )
+    if not (is_plain and _is_ready(graph)) or _is_table(graph, costs):
+        graph = read_graph(graph, None if is_default else costs, **reading)
+        return graph if costs is not None else _with_costs(graph, dict.fromkeys(graph, 1), keep_notices=True)
+    return graph if is_default else _with_costs(graph, given_costs(graph, costs))
+
+
+def to_graph(graph: object) -> Graph:
+    """A graph whose costs play no part."""
+    return graph if _is_ready(graph) else read_graph(graph)
+
+
+def notices_of(known: Graph, given: object) -> list[str]:
+    """What reading `given` dropped or assumed. The first notice only counts what was read."""
+    return [] if known is given else list(known.graph["notices"][1:])
+
+
+def importance_from(importance: object, graph: Graph) -> Importance:
+    """A public function's `importance`: a table becomes a mapping, less the edges that --edges set aside."""
+    if _is_frame(importance):
+        return read_importances(_frame_table(importance, "the importances").source, graph, _is_whole(graph))
+    if isinstance(importance, os.PathLike) or (
+        isinstance(importance, str)
+        and not any(importance in data for _, _, data in graph.edges(data=True))
+        and _is_path(importance)
+    ):
+        return read_importance(importance, graph)
+    if hasattr(importance, "items") and (known := graph.graph.get("known")):
+        aside = {pair for u, v, *_ in known for pair in ((u, v), (v, u), frozenset((u, v)))}
+        return {pair: value for pair, value in importance.items() if pair not in aside}
+    return cast(Importance, importance)
+
+
+def read_importance(path: FilePath, graph: Graph) -> dict[Pair, Exact]:
+    """Read a table of from, to, importance. The graph's `decimal` and `encoding` apply to it."""
+    choices = Choices(decimal=graph.graph.get("decimal"), encoding=graph.graph.get("encoding"))
+    return read_importances(open_source(path, choices), graph, _is_whole(graph))
 
 
 def end_columns(given: str | Sequence[str | int] | None) -> tuple[str | int, str | int] | None:
@@ -65,7 +168,15 @@ def end_columns(given: str | Sequence[str | int] | None) -> tuple[str | int, str
     return ends[0], ends[1]
 
 
-def read(given: object, costs: FilePath | None, format: str | None, edges: str, choices: Choices) -> Reading:
+def read(
+    given: object,
+    costs: object,
+    format: str | None,
+    edges: str,
+    choices: Choices,
+    knowledge: object = None,
+    meek: bool = False,
+) -> Reading:
     if edges not in SELECTIONS:
         raise unknown_choice("--edges", edges, SELECTIONS)
     if choices.decimal not in (None, *DECIMAL_MARKS):
@@ -78,10 +189,10 @@ def read(given: object, costs: FilePath | None, format: str | None, edges: str, 
         raise InputError(f"--threshold is {quoted(choices.threshold)}. Give a number, such as 0.5.")
     if choices.header not in (None, True, False):
         raise unknown_choice("header", choices.header, ["True", "False", "None"])
-    if costs is not None and not isinstance(costs, str | os.PathLike):
-        raise InputError("costs must be the path of a file. Pass a mapping to solve, as cost=.")
-    if isinstance(given, str) and given == costs == "-":
-        raise InputError("Standard input can hold the graph or the costs, not both. Put one in a file.")
+    if sum(isinstance(value, str) and value == "-" for value in (given, costs, knowledge)) > 1:
+        raise InputError("Standard input can hold the graph or one table, not both. Put one in a file.")
+    if _is_attribute(given, costs):
+        costs = given_costs(given, costs)
     with _collector_paused():
         source, sketch = _sketch(given, format, edges, choices)
         if choices.two_way:
@@ -93,7 +204,7 @@ def read(given: object, costs: FilePath | None, format: str | None, edges: str, 
         _note_lookalikes(graph, source)
         for node, cost in _costs(graph, sketch, source, costs).items():
             graph.add_node(node, cost=cost)
-        chosen = select_edges(graph, edges, census, sketch, source)
+        chosen = select_edges(graph, edges, _knowledge(knowledge, graph, source), bool(meek), sketch, source)
         census = replace(census, nodes=len(graph)) if chosen is graph else Census.of(chosen)
     if latent := list(sketch.latent):
         chosen.remove_nodes_from(latent)
@@ -101,16 +212,49 @@ def read(given: object, costs: FilePath | None, format: str | None, edges: str, 
             f"{counted(len(latent), 'latent node')} left out, as no experiment can set one: "
             f"{listing(list(map(quoted, latent)), 5)}. That leaves {Census.of(chosen)}."
         )
-    chosen.graph.update(notices=source.notices, edges=edges)
+    chosen.graph.update({"notices": source.notices, "edges": edges} | ({"latent": latent} if latent else {}))
+    if isinstance(given, nx.Graph) and edges == "all":  # Reading it again must not change the question.
+        chosen.graph.update(
+            {key: given.graph[key] for key in ("edges", "known", "latent") if key in given.graph}
+        )
     chosen.graph.update({key: value for key in ("decimal", "encoding") if (value := getattr(choices, key))})
     return Reading(chosen, sketch.format, census, latent)
 
 
-def read_importance(path: FilePath, graph: Graph) -> dict[Pair, Exact]:
-    """Read a table of from, to, importance. The graph's `decimal` and `encoding` apply to it."""
-    choices = Choices(decimal=graph.graph.get("decimal"), encoding=graph.graph.get("encoding"))
-    is_whole = graph.graph.get("edges") not in ("unoriented", "essential")
-    return read_importances(open_source(path, choices), graph, is_whole)
+def _is_whole(graph: Graph) -> bool:
+    return graph.graph.get("edges") not in ("unoriented", "essential", "covered")
+
+
+def _is_ready(graph: object) -> bool:
+    """Another library's subclass may hold marks or hidden nodes in its own way."""
+    return type(graph) in (nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph)
+
+
+def _is_path(value: object) -> bool:
+    if isinstance(value, str):
+        return value == "-" or bool(os.path.splitext(value)[1]) or os.path.isfile(value)
+    return isinstance(value, os.PathLike)
+
+
+def _is_attribute(graph: object, name: object) -> bool:
+    nodes = graph.nodes(data=True) if isinstance(graph, nx.Graph) and isinstance(name, str) else ()
+    return any(name in data for _, data in nodes)
+
+
+def _is_frame(value: object) -> bool:
+    return hasattr(value, "columns") and hasattr(value, "shape")
+
+
+def _is_table(graph: object, costs: object) -> bool:
+    return _is_frame(costs) or (_is_path(costs) and not _is_attribute(graph, costs))
+
+
+def _with_costs(graph: Graph, costs: Mapping[Node, object], keep_notices: bool = False) -> Graph:
+    """A view that shares the graph's edges, since copying a million takes seconds."""
+    view = graph.copy(as_view=True)
+    view._node = {node: data | {"cost": costs[node]} for node, data in graph.nodes(data=True)}
+    view.graph = graph.graph if keep_notices else graph.graph | {"notices": []}
+    return view
 
 
 def _sketch(given: object, format: str | None, edges: str, choices: Choices) -> tuple[Source, Sketch]:
@@ -123,13 +267,20 @@ def _sketch(given: object, format: str | None, edges: str, choices: Choices) -> 
     return source, sketch_object(given, source, format, needs_arcs=edges not in ("all", "unoriented"))
 
 
-def _costs(graph: Graph, sketch: Sketch, source: Source, path: FilePath | None) -> dict[Node, object]:
-    if path is not None:
-        table = open_source(path, Choices(decimal=source.choices.decimal, encoding=source.choices.encoding))
-        costs = read_costs(cost_table(table), graph, sketch.latent)
+def _costs(graph: Graph, sketch: Sketch, source: Source, given: Any) -> dict[Node, object]:
+    if isinstance(given, str | os.PathLike) or _is_frame(given):
+        table = (
+            _frame_table(given, "the costs") if _is_frame(given) else cost_table(_side_file(given, source))
+        )
+        costs = read_costs(table, graph, sketch.latent)
         replaced = ", in place of those in the graph file" if sketch.costs else ""
-        source.notices += [f"Read {table.name}: {counted(len(costs), 'cost')}{replaced}.", *table.notices]
+        source.notices.append(f"Read {table.source.name}: {counted(len(costs), 'cost')}{replaced}.")
+        source.notices += table.source.notices
         return costs
+    if given is not None:
+        return given_costs(
+            graph.subgraph(graph.nodes - sketch.latent.keys()) if sketch.latent else graph, given
+        )
     if sheet := own_cost_sheet(source, graph):
         source.note(f"the costs are those of its sheet {quoted(sheet.sheet)}.")
         return read_costs(sheet, graph, sketch.latent)
@@ -143,6 +294,31 @@ def _costs(graph: Graph, sketch: Sketch, source: Source, path: FilePath | None) 
         else as_attribute(exact(cost, f"{source.name}: the cost of {quoted(node)}"))
         for node, cost in sketch.costs.items()
     }
+
+
+def _side_file(path: FilePath, source: Source) -> Source:
+    return open_source(path, Choices(decimal=source.choices.decimal, encoding=source.choices.encoding))
+
+
+def _knowledge(given: Any, graph: Graph, source: Source) -> Knowledge | None:
+    if given is None:
+        return None
+    if isinstance(given, str | os.PathLike):
+        given = _side_file(given, source)
+    elif _is_frame(given):
+        given = _frame_table(given, "the knowledge")
+    elif not isinstance(given, Mapping):
+        raise InputError("The knowledge must be a file, a data frame or a mapping. See help(read_graph).")
+    knowledge, origin = read_knowledge(given, graph)
+    source.notices += origin.notices
+    return knowledge
+
+
+def _frame_table(frame: Any, name: str) -> Table:
+    """A pandas or polars frame, as the table that its CSV file would be."""
+    is_numbered = type(getattr(frame, "index", None)).__name__ == "RangeIndex"
+    text = frame.to_csv(index=not is_numbered) if hasattr(frame, "to_csv") else frame.write_csv()
+    return read_table(Source(name, f"sep=,\n{text}".encode(), Choices(decimal="point")))
 
 
 def _note_lookalikes(graph: Graph, source: Source) -> None:

@@ -5,15 +5,17 @@ from dataclasses import dataclass
 import networkx as nx
 
 from sepopt.core.errors import counted
-from sepopt.core.marks import ARC, BACK, BOTH, count_marks, marked_pairs
+from sepopt.core.marks import ARC, BACK, BOTH, LINE, ORIENTED, count_marks, marked_pairs
 from sepopt.core.terms import Graph
-from sepopt.graphs.derived import ancestral_closure, essential_unoriented, moral_graph
+from sepopt.graphs.derived import ancestral_closure, covered_edges, essential_unoriented, moral_graph
+from sepopt.graphs.extension import directed_cycle
+from sepopt.graphs.knowledge import Knowledge
 from sepopt.io import limits
+from sepopt.io.orienting import Orientation
 from sepopt.io.sketch import Sketch
 from sepopt.io.source import Source, quoted
 
-SELECTIONS = ["all", "unoriented", "essential", "moral", "ancestral"]
-_ORIENTED = {ARC, BACK, BOTH}
+SELECTIONS = ["all", "unoriented", "essential", "covered", "moral", "ancestral"]
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Census:
             kinds.total(),
             sum(count for marks, count in kinds.items() if (ARC in marks) != (BACK in marks)),
             sum(count for marks, count in kinds.items() if BOTH in marks),
-            sum(count for marks, count in kinds.items() if not _ORIENTED.issuperset(marks)),
+            sum(count for marks, count in kinds.items() if not ORIENTED.issuperset(marks)),
             sum(count for marks, count in kinds.items() if ARC in marks and BACK in marks),
         )
 
@@ -50,66 +52,87 @@ class Census:
         return f"{counted(self.nodes, 'node')}, {counted(self.edges, 'edge')}" + f" ({detail})" * bool(detail)
 
 
-def select_edges(graph: Graph, edges: str, census: Census, sketch: Sketch, source: Source) -> Graph:
-    """The graph of the chosen edges, on all the nodes."""
-    if sketch.doubt and edges != "all":
-        raise source.error(f"--edges {edges} needs the edge marks, but {sketch.doubt}")
+def select_edges(
+    graph: Graph, edges: str, knowledge: Knowledge | None, meek: bool, sketch: Sketch, source: Source
+) -> Graph:
+    """The graph of the chosen edges, on all the nodes. Its attribute "known" lists those set aside."""
+    flag = (
+        f"--edges {edges}" if edges != "all" else "--knowledge" if knowledge else "--meek" if meek else None
+    )
+    if sketch.doubt and flag:
+        raise source.error(f"{flag} needs the edge marks, but {sketch.doubt}")
     if sketch.doubt:
         source.note(f"the adjacencies are certain, but the marks are not: {sketch.doubt}")
-    left_open = census.unoriented + (0 if sketch.feedback else census.two_way)
-    if edges == "all":
-        if left_open and (census.directed or census.bidirected):
-            source.note(
-                f"it is partly oriented. To separate only the {left_open} left open, pass --edges unoriented."
-            )
-        return graph
-    chosen = (
-        _unoriented(graph, census, sketch, source)
-        if edges == "unoriented"
-        else _derived(graph, edges, source)
-    )
-    if sketch.format == "matrix" and edges in ("essential", "moral"):
+    if meek and sketch.latent:
+        hidden = quoted(next(iter(sketch.latent)))
+        raise source.error(f"--meek assumes no hidden causes, but {hidden} is latent. Leave --meek out.")
+    if edges in ("all", "unoriented"):
+        chosen = _from_marks(graph, edges, knowledge, meek, sketch, source)
+    else:
+        chosen = _from_dag(_as_dag(graph, edges, source), edges, knowledge, meek, source)
+    if sketch.format == "matrix" and edges in ("essential", "covered", "moral"):
         source.note("arcs were read from row to column. For pcalg's column to row, pass --format pcalg.")
-    source.note(f"--edges {edges} gives {counted(count_marks(chosen).total(), 'edge')} to separate.")
+    if edges != "all":
+        source.note(f"--edges {edges} gives {counted(count_marks(chosen).total(), 'edge')} to separate.")
     return chosen
 
 
-def _unoriented(graph: Graph, census: Census, sketch: Sketch, source: Source) -> Graph:
-    if census.two_way:
+def _from_marks(
+    graph: Graph, edges: str, knowledge: Knowledge | None, meek: bool, sketch: Sketch, source: Source
+) -> Graph:
+    census = Census.of(graph)
+    left_open = census.unoriented + (0 if sketch.feedback else census.two_way)
+    if edges == "all" and not knowledge and not meek and left_open in (0, census.edges):
+        return graph
+    if edges == "unoriented" and census.two_way:
         reading = "feedback, which is oriented" if sketch.feedback else "left open"
-        source.note(f"{counted(census.two_way, 'pair')} listed both ways taken as {reading}.")
-    elif census.directed == census.edges > 0:
+        source.note(f"{counted(census.two_way, 'pair')} listed both ways taken as {reading} (--two-way).")
+    elif edges == "unoriented" and census.directed == census.edges > 0:
         source.note(
             "every edge is oriented. For what observation leaves open in a DAG, pass --edges essential."
         )
-    left_open = [
-        (u, v, marks)
-        for u, v, marks in marked_pairs(graph)
-        if not _ORIENTED.issuperset(marks) or (ARC in marks and BACK in marks and not sketch.feedback)
-    ]
-    has_circles = any("o" in mark for _, _, marks in left_open for mark in marks)
-    chosen = nx.DiGraph() if has_circles else nx.Graph()
-    chosen.add_nodes_from(graph.nodes(data=True))
-    for u, v, _ in left_open:
-        chosen.add_edges_from([(u, v, graph[u][v]), (v, u, graph[v][u])])
-        if not has_circles:
-            chosen[u][v].pop("marks", None)
-    return chosen
+    marks = Orientation(graph, sketch.feedback, source)
+    marks.sharpen(knowledge, meek, may_suggest=not sketch.latent)
+    if edges == "unoriented":
+        return marks.open_graph()
+    if skipped := census.edges - len(marks.open):
+        source.note(
+            f"it is partly oriented. To separate only the {len(marks.open)} left open and skip the other "
+            f"{skipped}, pass --edges unoriented."
+        )
+    return marks.whole_graph() if knowledge or meek else graph
 
 
-def _derived(graph: Graph, edges: str, source: Source) -> Graph:
+def _as_dag(graph: Graph, edges: str, source: Source) -> Graph:
     way_out = "Use --edges all or --edges unoriented."
     for u, v, marks in marked_pairs(graph):
         if marks != (ARC,):
             cause = f"{quoted(u)} and {quoted(v)} are joined by {' and '.join(marks)}"
             raise source.error(f"--edges {edges} needs a DAG, but {cause}. {way_out}")
     dag = graph if graph.is_directed() else nx.DiGraph(graph)
-    if not nx.is_directed_acyclic_graph(dag):
-        knot = next(part for part in nx.strongly_connected_components(dag) if len(part) > 1)
-        first = next(node for node in dag if node in knot)
-        cycle = [quoted(u) for u, _ in nx.find_cycle(dag.subgraph(knot), first)]
-        shown = " -> ".join([*cycle[:8], "..." if cycle[8:] else cycle[0]])
-        raise source.error(f"--edges {edges} needs a DAG, but there is a cycle: {shown}. {way_out}")
-    if edges == "essential":
-        return essential_unoriented(dag)
-    return (moral_graph if edges == "moral" else ancestral_closure)(dag, limits.MOST_EDGES)
+    if cycle := directed_cycle(dag):
+        raise source.error(f"--edges {edges} needs a DAG, but there is a cycle: {cycle}. {way_out}")
+    return dag
+
+
+def _from_dag(dag: Graph, edges: str, knowledge: Knowledge | None, meek: bool, source: Source) -> Graph:
+    if knowledge and edges != "essential":
+        raise source.error(f"--knowledge changes nothing under --edges {edges}. Leave one of them out.")
+    if edges in ("moral", "ancestral"):
+        return (moral_graph if edges == "moral" else ancestral_closure)(dag, limits.MOST_EDGES)
+    chosen = undecided = essential_unoriented(dag)
+    if knowledge:
+        Orientation(dag, False, source).add_knowledge(knowledge)
+        essential = dag.copy()
+        essential.add_edges_from(undecided.to_directed().edges, marks=(LINE,))
+        marks = Orientation(essential, False, source)
+        marks.sharpen(knowledge, meek, may_suggest=True)
+        return marks.open_graph()
+    if edges == "covered":
+        chosen = covered_edges(dag)
+    chosen.graph["known"] = [
+        (u, v, LINE, "open") if undecided.has_edge(u, v) else (u, v, ARC, "given")
+        for u, v in dag.edges
+        if not chosen.has_edge(u, v)
+    ]
+    return chosen
