@@ -1,16 +1,20 @@
 """Tables of node costs and of edge importances."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Hashable, Mapping
 
 from sepopt.core.amounts import Exact
 from sepopt.core.errors import counted, did_you_mean, listing
 from sepopt.core.terms import Graph, Node, Pair
 from sepopt.io import limits
-from sepopt.io.columns import TOTALS, find_ends, first_column
-from sepopt.io.decimals import as_attribute, is_amount, read_amounts
 from sepopt.io.source import Source, quoted
-from sepopt.io.tables import Row, Table, cell, counts_rows, filled, heading, read_table, sheet_tables, width
+from sepopt.io.syntax import parse_json
+from sepopt.io.tables import Row, Table, cell, counts_rows, filled, heading, read_table, width
+from sepopt.io.tables.columns import TOTALS, find_ends, first_column
+from sepopt.io.tables.decimals import as_attribute, is_amount, read_amounts
+from sepopt.io.tables.frames import columns_of, frame_table, index_of, is_numbering
+from sepopt.io.tables.table import value_of
+from sepopt.io.tables.workbooks import sheet_tables
 
 # In order of preference.
 _NODE = ("node", "variable", "vertex", "gene", "protein", "target", "name", "var", "label", "symbol", "id")
@@ -31,12 +35,40 @@ def cost_table(source: Source) -> Table:
     return read_table(source, has_cost_header, lambda sheet: sheet.find(find_ends) is None)
 
 
+def frame_costs(
+    frame: object, nodes: Collection[Node], notices: list[str], exempt: Collection[Node] = ()
+) -> dict[Node, object]:
+    """As `read_costs`, from a frame or a Series. The names may be in the index."""
+    columns, index = columns_of(frame), index_of(frame)
+    header = [str(label) for label, _ in columns]
+    if not hasattr(type(frame), "columns"):
+        columns, index = [("cost", columns[0][1])], [("node", list(getattr(frame, "index", index[0][1])))]
+    elif len(header) > 1 and is_numbering(index):
+        has_names = first_column(header, _NODE) is not None or first_column(header, _COST) != 0
+        index = [] if has_names else index
+    return read_costs(frame_table(index + columns, Source("the costs", b"", notices=notices)), nodes, exempt)
+
+
+def frame_importances(frame: object, graph: Graph, is_whole: bool, notices: list[str]) -> dict[Pair, Exact]:
+    """As `read_importances`, from a frame or a Series. The pairs may be in the index."""
+    columns, index = columns_of(frame), index_of(frame)
+    pairs = index[0][1]
+    if len(index) == 1 and all(isinstance(pair, tuple) and len(pair) == 2 for pair in pairs):
+        index = [(None, [pair[end] for pair in pairs]) for end in (0, 1)]
+    columns = columns if is_numbering(index) else index + columns
+    return _importances(
+        frame_table(columns, Source("the importances", b"", notices=notices)), graph, is_whole
+    )
+
+
 def own_cost_sheet(source: Source, nodes: Collection[Node]) -> Table | None:
     """The one sheet of a graph's workbook that has a column "cost" and names its nodes."""
+    tables = sheet_tables(source) if source.is_workbook else []
     sheets = [
         sheet
-        for sheet in (sheet_tables(source) if source.is_workbook and len(source.sheets) > 1 else ())
-        if has_cost_header(sheet)
+        for sheet in tables
+        if len(tables) > 1
+        and has_cost_header(sheet)
         and sheet.find(lambda row: first_column(row, ["cost", "costs"]) is not None) is not None
         and any(text in nodes for row in sheet.rows for text in row)
     ]
@@ -59,9 +91,10 @@ def read_costs(table: Table, nodes: Collection[Node], exempt: Collection[Node]) 
     costs: dict[Node, object] = {}
     strays: dict[str, int] = {}
     for name, amount, line in zip(names, map(as_attribute, amounts), table.lines, strict=True):
-        if costs.setdefault(by_text.get(name, name), amount) != amount:
+        node = _node(name, nodes, by_text)
+        if costs.setdefault(node, amount) != amount:
             raise source.error(f"{quoted(name)} has a second, different cost. Keep one.", line)
-        if name not in by_text:
+        if node not in nodes:
             strays[name] = line
     limits.check_limit(source.name, len(nodes) + len(strays), limits.MOST_NODES, "nodes")
     missing = [node for node in nodes if node not in costs and node not in exempt]
@@ -87,12 +120,20 @@ def read_importances(source: Source, graph: Graph, is_whole: bool) -> dict[Pair,
     table = read_table(
         source, lambda sheet: sheet.find(lambda row: "importance" in map(heading, row)) is not None
     )
-    by_text = {str(node): node for node in graph}
+    return _importances(table, graph, is_whole)
+
+
+def _importances(table: Table, graph: Graph, is_whole: bool) -> dict[Pair, Exact]:
+    source, by_text = table.source, {str(node): node for node in graph}
     start = table.find(find_ends)
     table = table.below_title(table.title_rows() if start is None else start)
     top = table.rows[0]
     column = None
-    if start is not None or not (any(map(is_amount, top[2:])) or set(top) & by_text.keys()):
+    if (
+        start is not None
+        or source.choices.header
+        or not (any(map(is_amount, top[2:])) or set(top) & by_text.keys())
+    ):
         table = table.keeping(lambda row: row != top)
         top = _aligned(top, table)
         column = first_column(top, _IMPORTANCE)
@@ -103,10 +144,10 @@ def read_importances(source: Source, graph: Graph, is_whole: bool) -> dict[Pair,
     amounts = read_amounts(table, column, lambda _: "the importance", may_guess=False)
     found: dict[Pair, Exact] = {}
     for row, amount, line in zip(table.rows, amounts, table.lines, strict=True):
-        for name in (cell(row, u), cell(row, v)):
-            if name not in by_text:
+        a, b = (_node(cell(row, end), graph, by_text) for end in (u, v))
+        for name in (a, b):
+            if name not in graph:
                 raise source.error(f"{quoted(name)} is not in the graph.{did_you_mean(name, by_text)}", line)
-        a, b = by_text[row[u]], by_text[row[v]]
         if isinstance(amount, float):
             raise source.error(f"the importance is {math.inf}. Give a finite number.", line)
         if graph.has_edge(a, b) or graph.has_edge(b, a):
@@ -115,6 +156,13 @@ def read_importances(source: Source, graph: Graph, is_whole: bool) -> dict[Pair,
         elif is_whole and a != b:
             raise source.error(f"{quoted(a)} and {quoted(b)} have no edge. Remove the row.", line)
     return found
+
+
+def _node(name: str, nodes: Collection[Node], by_text: Mapping[str, Node]) -> Node:
+    """A frame holds the caller's own objects, and a file their spellings."""
+    value = value_of(name)
+    value = value if isinstance(value, Hashable) else name
+    return value if value in nodes else by_text.get(name, str(name) if isinstance(value, str) else value)
 
 
 def _is_cost_header(row: Row) -> bool:
@@ -132,7 +180,7 @@ def _cost_columns(table: Table, known: Collection[str]) -> tuple[Table, int, int
     top = table.rows[0]
     is_data = any(text in known for text in top) or (any(map(is_amount, top[1:])) and top[0] != "")
     # pandas calls unnamed columns 0 and 1.
-    is_data &= not (top == ["0", "1"] and "0" not in known)
+    is_data &= not (top == ["0", "1"] and "0" not in known) and not table.source.choices.header
     if start is None and is_data:
         top = [""] * width(top)
     else:
@@ -210,8 +258,6 @@ def _same_number(name: str, missing: list[Node]) -> str:
 
 
 def _json_table(source: Source) -> Table:
-    from sepopt.io.formats.node_link import parse_json
-
     stored = parse_json(source)
     rows = [["node", "cost"], *([name, str(cost)] for name, cost in stored.items())]
     return Table(source, rows, [1] * len(rows), ",")

@@ -9,12 +9,12 @@ import networkx as nx
 from sepopt.core.marks import ARC, BOTH, LINE, MARKS, REVERSED, Link, mark_of
 from sepopt.core.terms import Graph, Node
 from sepopt.io import limits
-from sepopt.io.columns import find_ends
 from sepopt.io.formats import MATRIX_CODINGS
 from sepopt.io.formats.codings import from_entries
 from sepopt.io.reading import read_graph
 from sepopt.io.sketch import SPELLINGS, Sketch, stated_mark, unknown_choice
 from sepopt.io.source import Source, quoted
+from sepopt.io.tables.columns import find_ends
 
 _WAY_OUT = "Give a networkx graph, a list of pairs, a square matrix or the path of a file."
 

@@ -54,6 +54,8 @@ class Source:
     # --pick applies to the graph file alone.
     can_pick: bool = False
     is_encoding_guessed: bool = False
+    # The name, rows and row numbers of each sheet of a workbook, once they have been parsed.
+    sheets: list[tuple[str, list[list[str]], list[int]]] | None = None
 
     @property
     def ending(self) -> str:
@@ -79,14 +81,9 @@ class Source:
         limits.check_limit(self.name, text.count("\n"), limits.MOST_LINES, "lines")
         return text
 
-    @cached_property
-    def sheets(self) -> list[tuple[str, list[tuple[int, list[str]]]]]:
-        from sepopt.io.workbooks import read_sheets
-
-        return read_sheets(self)
-
     def place(self, line: int | None = None) -> str:
-        return self.name if line is None else f"{self.name}, {'row' if self.is_workbook else 'line'} {line}"
+        unit = "row" if self.is_workbook or not self.data else "line"
+        return f"{self.name}, {unit} {line}" if line else self.name
 
     def line_at(self, offset: int) -> int:
         return self.text.count("\n", 0, offset) + 1

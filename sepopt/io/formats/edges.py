@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 from sepopt.core.errors import counted, listing
 from sepopt.core.marks import ARC, BACK, BOTH, LINE
-from sepopt.io.columns import TOTALS, find_ends, is_certain_header, is_weak_header
 from sepopt.io.costs import has_cost_header
-from sepopt.io.decimals import as_attribute, read_amounts
 from sepopt.io.formats.sif import RELATIONS, from_rows
 from sepopt.io.sketch import SPELLINGS, Sketch
 from sepopt.io.source import quoted
 from sepopt.io.tables import Row, Table, cell, counts_rows, filled, heading, is_number, number, width
+from sepopt.io.tables.columns import TOTALS, find_ends, is_certain_header, is_weak_header
+from sepopt.io.tables.decimals import as_attribute, read_amounts
 
 _KINDS = SPELLINGS | {"directed": ARC, "undirected": LINE, "bidirected": BOTH, "mutual": BOTH}
 _FLAGS = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0", "wahr", "vrai"), ARC)

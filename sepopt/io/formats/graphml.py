@@ -1,24 +1,20 @@
 """GraphML, with yEd's labels and arrowheads, which networkx does not read."""
 
 import html
-import io
 import re
 from collections.abc import Iterator
-from xml.etree.ElementTree import Element, ParseError
-
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import iterparse
+from xml.etree.ElementTree import Element
 
 from sepopt.core.marks import ARC, LINE
 from sepopt.core.terms import Node
-from sepopt.io import limits
 from sepopt.io.formats.gml import yed_mark
 from sepopt.io.sketch import Sketch, stated_mark
 from sepopt.io.source import Source, quoted
+from sepopt.io.syntax import parse_xml
 
 
 def read(source: Source, format: str) -> Sketch:
-    root = _parse(source)
+    root = parse_xml(source, source.text)
     graphs = root.findall("graph")
     if root.tag != "graphml" or not graphs:
         raise source.error(
@@ -62,28 +58,6 @@ def read(source: Source, format: str) -> Sketch:
     if all(re.fullmatch(r"n?\d+(?:::n\d+)*", str(name)) for name in sketch.nodes):
         sketch.rename(labels, source)
     return sketch
-
-
-def _parse(source: Source) -> Element:
-    """The tree, with tags that have no namespace."""
-    depth = 0
-    text = source.text.lstrip()
-    try:
-        for event, element in iterparse(io.StringIO(text), ("start", "end")):
-            depth += 1 if event == "start" else -1
-            if event == "end":
-                element.tag = element.tag.rpartition("}")[2]
-            elif depth > limits.MOST_NESTING:
-                limits.check_limit(source.name, depth, limits.MOST_NESTING, "levels of nesting")
-    except DefusedXmlException:
-        raise source.error(
-            "it declares XML entities, which are not expanded. Write their text out."
-        ) from None
-    except ParseError as error:
-        line = error.position[0] + source.line_at(len(source.text) - len(text)) - 1
-        raise source.error(f"the XML is broken ({str(error).partition(':')[0]}). Correct it.", line) from None
-    root: Element = element
-    return root
 
 
 def _drawn_labels(node: Element) -> Iterator[str]:

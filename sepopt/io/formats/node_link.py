@@ -1,6 +1,5 @@
 """JSON graphs: the node-link data of networkx and d3, Cytoscape's elements, and the JSON Graph Format."""
 
-import json
 from typing import Any
 
 from sepopt.core.marks import ARC, LINE
@@ -8,19 +7,8 @@ from sepopt.core.terms import Node
 from sepopt.io.formats.matrix import read_matrix
 from sepopt.io.sketch import Sketch, stated_mark
 from sepopt.io.source import Source, quoted
+from sepopt.io.syntax import parse_json as parse_json
 from sepopt.io.tables import Table
-
-
-def parse_json(source: Source) -> Any:
-    """Numbers stay text, so that names keep their spelling and costs their digits."""
-    try:
-        return json.loads(source.text, parse_int=str, parse_float=str, parse_constant=str)
-    except json.JSONDecodeError as error:
-        raise source.error(f"the JSON is broken ({error.msg}). Correct it.", error.lineno) from None
-    except RecursionError:
-        raise source.error(
-            "the JSON has too many levels of nesting. Give a flat list of nodes and edges."
-        ) from None
 
 
 def read(source: Source, format: str) -> Sketch:

@@ -1,6 +1,5 @@
 """Tell an edge list from a matrix."""
 
-from sepopt.io.columns import find_ends
 from sepopt.io.costs import has_cost_header
 from sepopt.io.formats import MATRIX_CODINGS
 from sepopt.io.formats.edges import read_edges
@@ -8,6 +7,7 @@ from sepopt.io.formats.matrix import read_matrix
 from sepopt.io.sketch import Sketch
 from sepopt.io.source import Source
 from sepopt.io.tables import Table, filled, read_table
+from sepopt.io.tables.columns import find_ends
 
 
 def read(source: Source, format: str) -> Sketch:
