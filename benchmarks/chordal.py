@@ -16,7 +16,7 @@ from common import peak_megabytes, print_header, print_row, timed
 
 import sepopt
 from sepopt.core.clock import Clock, Stopped
-from sepopt.core.outcome import Outcome
+from sepopt.core.incumbent import Incumbent
 from sepopt.core.problem import Problem
 from sepopt.core.settings import Settings
 from sepopt.core.terms import read_terms
@@ -107,12 +107,12 @@ def scale():
 
 
 def is_settled(problem, disable):
-    outcome = Outcome()
+    best = Incumbent(problem)
     try:
-        solve_chordal(problem, Clock(ABLATION_LIMIT), outcome, Settings(disable=frozenset(disable)))
+        solve_chordal(best, Settings(disable=frozenset(disable)), Clock(ABLATION_LIMIT))
     except Stopped:
         return False
-    return outcome.bound == problem.cost(outcome.rows)
+    return best.is_settled
 
 
 def ablate():

@@ -47,7 +47,7 @@ def heuristic_steps(best: Incumbent, settings: Settings, clock: Clock) -> Steps:
 
 def proof_steps(best: Incumbent, settings: Settings, clock: Clock, effort: float | None = None) -> Steps:
     """Levels, with help in finding designs; then, if need be, a full program for at most `effort`."""
-    from sepopt.exact.levels.checks import is_checkable
+    from sepopt.exact.levels.checks.choice import is_checkable
 
     problem = best.problem
     if best.is_settled:
@@ -116,7 +116,7 @@ def _annealing(best: Incumbent, settings: Settings, clock: Clock) -> Steps:
 
 def _colouring(best: Incumbent, settings: Settings, clock: Clock) -> Steps:
     """Whether any design exists is a colouring question, and quicker to settle as one."""
-    from sepopt.exact.levels.colour_check import Colouring
+    from sepopt.exact.levels.checks.by_colouring import Colouring
     from sepopt.heuristics.constructions import classes_of, rows_from_classes
 
     problem = best.problem

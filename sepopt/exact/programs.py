@@ -1,9 +1,10 @@
 """Solve a program whose solutions are designs."""
 
+from dataclasses import replace
 from math import comb
 
 from sepopt.core.clock import Clock
-from sepopt.core.incumbent import Incumbent
+from sepopt.core.incumbent import Incumbent, Steps
 from sepopt.core.problem import Problem
 from sepopt.core.settings import Settings
 from sepopt.formulations import bit, stable_set, vector
@@ -20,6 +21,19 @@ def fits_vector_model(problem: Problem) -> bool:
     top = max((span[-1] for span in weight_ranges(problem)), default=0)
     vectors = sum(comb(problem.m, k) for k in range(top + 1)) << (top if problem.strong else 0)
     return vectors * (problem.n + len(problem.edges)) <= _MOST_VECTOR_ROWS
+
+
+def program_steps(best: Incumbent, settings: Settings, clock: Clock, effort: float | None = None) -> Steps:
+    """The formulation that the settings name, or else the strongest that fits."""
+    name = settings.formulation or ("vector" if fits_vector_model(best.problem) else "bit")
+    if name == "bit" and settings.solver == "auto":
+        settings = replace(settings, solver="cpsat")
+    if name == "level":
+        from sepopt.exact.levels.search import LevelSearch
+
+        yield from LevelSearch(best, settings, clock).repeat()
+    else:
+        solve_program(best, name, BUILDERS[name](best.problem, clock), settings, clock, effort)
 
 
 def solve_program(

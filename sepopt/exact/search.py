@@ -124,28 +124,9 @@ def _finish(best: Incumbent, settings: Settings, clock: Clock, prove: bool) -> N
 
 
 def _solved_as_chordal(best: Incumbent, settings: Settings, clock: Clock) -> bool:
-    if best.problem.strong or not best.problem.is_plain or not settings.uses("chordal"):
-        return False
     from sepopt.exact.chordal.search import solve_chordal
 
-    return solve_chordal(best.problem, clock, _Feeding(best), settings)
-
-
-class _Feeding(Outcome):
-    """An outcome that passes what is written to it on to an incumbent."""
-
-    def __init__(self, best: Incumbent) -> None:
-        super().__init__()
-        self._best = best
-
-    def __setattr__(self, name: str, value: object) -> None:
-        super().__setattr__(name, value)
-        if best := self.__dict__.get("_best"):
-            if name == "rows":
-                best.offer(self.rows)
-            best.raise_bound(self.bound, ("level", "highs"))
-            if self.infeasible:
-                best.prove_infeasible()
+    return solve_chordal(best, settings, clock)
 
 
 def _settle_in_parts(best: Incumbent, settings: Settings, clock: Clock, prove: bool) -> None:

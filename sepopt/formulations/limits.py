@@ -1,9 +1,9 @@
 """What every formulation shares: which weights a row needs, the allowance and the size cap."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from math import comb
 
-from sepopt.core.problem import Problem
+from sepopt.core.problem import BACKWARD, EITHER, FORWARD, Edge, Problem
 from sepopt.formulations.model import Model, Values, summed
 
 # Solvers check rows to within about 1e-6 of their size, so larger ones could not be told apart.
@@ -14,7 +14,8 @@ def columns_that_suffice(problem: Problem) -> int:
     """With this many columns, any set of nodes can take unit vectors that differ along every edge.
 
     Along a degeneracy order a node finds at most d columns taken by neighbours and (n − 1) / K full.
-    Putting these in place of a design's non-zero rows loses no edge and adds no cost.
+    Putting these in place of a design's non-zero rows loses no edge and adds no cost, whatever the
+    edges need: different unit vectors meet every need, and against a zero row any other will do.
     """
     full = (problem.n - 1) // problem.max_size if problem.max_size else 0
     return min(problem.n, problem.degeneracy + 1 + full)
@@ -28,6 +29,8 @@ def weight_ranges(problem: Problem) -> list[range]:
     heaviest = m // 2 if problem.strong else m  # Strong: slide down a symmetric chain to the middle.
     if m >= columns_that_suffice(problem):
         heaviest = min(heaviest, 1)
+    if problem.needs:
+        return _mixed_ranges(problem, 0 if problem.max_size == 0 else heaviest)
     ranges = []
     for v, adjacent in enumerate(problem.neighbours):
         if not adjacent or v in problem.forbidden or problem.max_size == 0:
@@ -41,6 +44,31 @@ def weight_ranges(problem: Problem) -> list[range]:
         else:
             ranges.append(range(heaviest + 1))
     return ranges
+
+
+def _mixed_ranges(problem: Problem, heaviest: int) -> list[range]:
+    """Dropping a one from row v can only lose an edge that needs v alone, or either end alone.
+
+    Each such edge stands in the way of at most one of the ones, so the row needs no more than that.
+    """
+    reasons, lightest = [0] * problem.n, [0] * problem.n
+    for u, _ in one_way_needs(problem):
+        reasons[u] += 1
+        lightest[u] = int(not problem.allowance)
+    for (u, v), need in zip(problem.edges, problem.edge_needs, strict=True):
+        reasons[u] += need == EITHER
+        reasons[v] += need == EITHER
+    tops = (0 if v in problem.forbidden else min(heaviest, count) for v, count in enumerate(reasons))
+    return [range(min(low, top), top + 1) for low, top in zip(lightest, tops, strict=True)]
+
+
+def one_way_needs(problem: Problem) -> Iterator[Edge]:
+    """Each (u, v) for which some experiment must hold u and not v."""
+    for (u, v), need in zip(problem.edges, problem.edge_needs, strict=True):
+        if need & FORWARD:
+            yield u, v
+        if need & BACKWARD:
+            yield v, u
 
 
 def _weight_of_nth_lightest(m: int, place: int) -> int:

@@ -17,7 +17,7 @@ _MOST_NODES = 2000
 
 
 def applies(problem: Problem) -> bool:
-    return not problem.strong and not problem.allowance and problem.max_size is None
+    return problem.kind == "separating" and not problem.allowance and problem.max_size is None
 
 
 def maximal_independent_sets(problem: Problem, clock: Clock, most: int = MOST_SETS) -> list[list[int]] | None:
@@ -33,8 +33,8 @@ def maximal_independent_sets(problem: Problem, clock: Clock, most: int = MOST_SE
 def build(problem: Problem, clock: Clock) -> Program:
     if not applies(problem):
         raise InputError(
-            "The stable-set formulation is for separating designs with no allowance, budget or size limit. "
-            "Use the vector or bit formulation."
+            "The stable-set formulation is for separating designs with no circle, allowance, budget or size "
+            "limit. Use the vector or bit formulation."
         )
     sets = maximal_independent_sets(problem, clock)
     if sets is None:

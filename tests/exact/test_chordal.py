@@ -7,7 +7,7 @@ import pytest
 
 from sepopt import solve
 from sepopt.core.clock import Clock, Stopped
-from sepopt.core.outcome import Outcome
+from sepopt.core.incumbent import Incumbent
 from sepopt.core.problem import FLOAT_TOLERANCE, Problem
 from sepopt.core.settings import Settings
 from sepopt.core.terms import read_terms
@@ -28,12 +28,15 @@ SWITCHES = [
 ]
 
 
-def solved(graph, m, disable=(), clock=None, outcome=None):
-    problem = Problem.from_graph(graph, read_terms(graph), m)
-    outcome = outcome or Outcome()
-    assert solve_chordal(problem, clock or Clock(), outcome, Settings(disable=frozenset(disable)))
-    assert outcome.infeasible or problem.admits(outcome.rows)
-    return problem, outcome
+def unsolved(graph, m):
+    return Incumbent(Problem.from_graph(graph, read_terms(graph), m))
+
+
+def solved(graph, m, disable=(), clock=None):
+    best = unsolved(graph, m)
+    assert solve_chordal(best, Settings(disable=frozenset(disable)), clock or Clock())
+    assert best.infeasible or best.problem.admits(best.rows)
+    return best.problem, best
 
 
 def optimum(graph, m, disable=()):
@@ -101,23 +104,22 @@ def test_rounding_is_undone_where_one_cost_dwarfs_the_others():
     expected = optimum(graph, 4)
     graph.nodes[20]["cost"] = 10**40 + 1
     problem = replace(Problem.from_graph(graph, read_terms(graph), 4), tolerance=FLOAT_TOLERANCE)
-    outcome = Outcome()
-    solve_chordal(problem, Clock(), outcome)
+    solve_chordal(outcome := Incumbent(problem), Settings(), Clock())
     assert outcome.bound == problem.cost(outcome.rows) == expected
 
 
 def test_a_graph_that_is_not_chordal_is_left_alone():
-    graph, outcome = nx.cycle_graph(4), Outcome()
-    assert not solve_chordal(Problem.from_graph(graph, read_terms(graph), 2), Clock(), outcome)
-    assert outcome == Outcome()
+    best = unsolved(nx.cycle_graph(4), 2)
+    assert not solve_chordal(best, Settings(), Clock())
+    assert (best.rows, best.bound) == (None, 0)
 
 
 def test_infeasibility_names_the_clique_and_an_m_that_works():
     graph = nx.complete_graph("abcde")
     graph.add_edge("e", "z")
-    outcome = solved(graph, 2)[1]
-    assert (outcome.infeasible, outcome.rows, outcome.working_m) == (True, None, 3)
-    assert "a, b, c, d and e" in outcome.reason
+    result = solve(graph, 2, disable=["obstacles"])
+    assert (result.status, result.working_m) == ("infeasible", 3)
+    assert "a, b, c, d and e" in result.reason
 
 
 def test_no_nodes_and_a_thousand_interventions():
@@ -131,9 +133,9 @@ def test_a_stop_at_any_point_leaves_a_design_and_a_true_bound():
     problem, finished = solved(graph, 4, clock=counter)
     bounds = set()
     for checks in range(0, counter.checks, 7):
-        outcome = Outcome()
+        outcome = unsolved(graph, 4)
         with pytest.raises(Stopped):
-            solved(graph, 4, clock=CountingClock(checks), outcome=outcome)
+            solve_chordal(outcome, Settings(), CountingClock(checks))
         assert problem.admits(outcome.rows)
         assert outcome.bound <= finished.bound <= problem.cost(outcome.rows)
         bounds.add(outcome.bound)

@@ -13,7 +13,7 @@ from sepopt.core.incumbent import Incumbent
 from sepopt.core.problem import Problem
 from sepopt.core.settings import Settings
 from sepopt.core.terms import read_terms
-from sepopt.exact.levels.cores import Core, Realisation
+from sepopt.exact.levels.checks.cores import Core, Realisation
 from sepopt.exact.levels.search import LevelSearch
 from sepopt.formulations.model import Model
 from sepopt.solvers.linear import Relaxation

@@ -18,9 +18,7 @@ from math import comb
 
 from sepopt.core.clock import Clock
 from sepopt.core.complete import complete_rows
-from sepopt.core.errors import counted, listing
-from sepopt.core.outcome import Outcome
-from sepopt.core.problem import Problem
+from sepopt.core.incumbent import Incumbent
 from sepopt.core.settings import Settings
 from sepopt.core.vectors import fewest_interventions, of_weight
 from sepopt.exact.chordal.tables import FAST_BITS, MOST_LEVELS, LevelTables, state_counts
@@ -35,22 +33,19 @@ _MOST_STATES_IN_TABLE = 2_000_000
 _MOST_STATES = 1_000_000_000
 
 
-def solve_chordal(problem: Problem, clock: Clock, outcome: Outcome, settings: Settings | None = None) -> bool:
-    """Solve a plain separating problem, or return False at once if its graph is not chordal."""
+def solve_chordal(best: Incumbent, settings: Settings, clock: Clock) -> bool:
+    """Settle a plain separating problem on a chordal graph. For any other, return False at once."""
+    problem = best.problem
+    if problem.kind != "separating" or not problem.is_plain or not settings.uses("chordal"):
+        return False
     order = elimination_order(problem.neighbours)
     if order is None:
         return False
     later = later_neighbours(problem.neighbours, order)
-    clique = max(([v, *later[v]] for v in order), key=len, default=[])
-    if (needed := fewest_interventions(len(clique), strong=False)) > problem.m:
-        outcome.reason = (
-            f"No design with {counted(problem.m, 'intervention')} exists: "
-            f"{listing([problem.names[v] for v in sorted(clique)])} are all adjacent "
-            f"and need {len(clique)} different rows."
-        )
-        outcome.working_m, outcome.infeasible = needed, True
+    if fewest_interventions(1 + max(map(len, later), default=0), strong=False) > problem.m:
+        best.prove_infeasible()
     else:
-        _Search(problem, later, settings or Settings(), clock, outcome).run(order)
+        _Search(best, later, settings, clock).run(order)
     return True
 
 
@@ -64,12 +59,11 @@ class _Component:
 
 
 class _Search:
-    def __init__(
-        self, problem: Problem, later: list[list[int]], settings: Settings, clock: Clock, outcome: Outcome
-    ) -> None:
-        self.problem, self.later = problem, later
-        self.settings, self.clock, self.outcome = settings, clock, outcome
+    def __init__(self, best: Incumbent, later: list[list[int]], settings: Settings, clock: Clock) -> None:
+        self.best, self.later, self.settings, self.clock = best, later, settings, clock
+        self.problem = problem = best.problem
         self.weights = problem.weights
+        self.word = ""
         self.rows = [0] * problem.n
         self.components: list[_Component] = []
         self._clique_size = 1 + max(map(len, later), default=0)
@@ -219,9 +213,9 @@ class _Search:
 
     def _publish(self) -> None:
         cost = sum(component.cost for component in self.components)
-        if self.outcome.rows is None or cost < self.problem.cost(self.outcome.rows):
-            self.outcome.rows = list(self.rows)
-        self.outcome.bound = max(self.outcome.bound, sum(component.bound for component in self.components))
+        if self.best.cost is None or cost < self.best.cost:
+            self.best.offer(self.rows)
+        self.best.raise_bound(sum(component.bound for component in self.components), ("level", self.word))
 
 
 def _tables_fit(capacities: Sequence[int], sizes: Mapping[int, int]) -> bool:

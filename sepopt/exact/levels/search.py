@@ -8,7 +8,7 @@ import numpy as np
 from sepopt.core.clock import Clock
 from sepopt.core.incumbent import Incumbent, Steps
 from sepopt.core.settings import Settings
-from sepopt.exact.levels.checks import WeightCheck
+from sepopt.exact.levels.checks.choice import WeightCheck
 from sepopt.exact.levels.clique_cuts import CliqueCuts
 from sepopt.formulations.level import LevelModel
 from sepopt.formulations.limits import cut_overshoot
@@ -21,6 +21,8 @@ from sepopt.solvers.tree import Tree
 _FIRST_CONFLICTS = 1000
 # The effort that the tree gets before HiGHS is asked for a bound.
 _PATIENCE = 3.0
+_FINEST_IN_TREE = 10**10
+_MOST_NODES_IN_TREE = 6000
 
 
 class LevelSearch:
@@ -46,6 +48,20 @@ class LevelSearch:
         from sepopt.exact.levels.set_pricing import SetPricing
 
         return SetPricing(self.levels, self.sets, self.clock)
+
+    def steps(self) -> Steps:
+        problem, best = self.problem, self.best
+        # The check knows nothing of a size limit, so with one the tree could not close its branches.
+        has_tree = (
+            problem.n <= _MOST_NODES_IN_TREE and problem.max_size is None and self.settings.uses("tree")
+        )
+        # Nor can its floating-point bounds tell very fine costs apart, except by trying every branch.
+        is_too_fine = sum(problem.weights) > _FINEST_IN_TREE and not problem.tolerance and best.target is None
+        if is_too_fine or not has_tree:
+            yield from self.repeat()
+        if has_tree:
+            yield from self.relax()
+            yield from self.branch()
 
     def relax(self) -> Steps:
         """Solve the linear relaxation, for as long as cuts are found. On real networks it is often whole."""

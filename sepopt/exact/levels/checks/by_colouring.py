@@ -13,7 +13,7 @@ from sepopt.core.clock import Clock
 from sepopt.core.problem import Edge, Problem
 from sepopt.core.structure import Subgraph, components, peel_below
 from sepopt.core.vectors import of_weight
-from sepopt.exact.levels.cores import Core, Realisation
+from sepopt.exact.levels.checks.cores import Core, Realisation
 from sepopt.graphs.cliques import grow_clique
 from sepopt.graphs.colouring import saturation_colouring
 

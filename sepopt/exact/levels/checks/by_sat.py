@@ -6,7 +6,7 @@ from sepopt.core.clock import Clock
 from sepopt.core.design import ones
 from sepopt.core.problem import Edge, Problem, Rows
 from sepopt.core.vectors import of_weight
-from sepopt.exact.levels.cores import Core, Raiser, Realisation
+from sepopt.exact.levels.checks.cores import Core, Raiser, Realisation
 from sepopt.graphs.cliques import grow_clique
 from sepopt.solvers.sat import Sat
 

@@ -10,8 +10,8 @@ from sepopt.core.clock import Clock
 from sepopt.core.compiled import as_words
 from sepopt.core.problem import Edge, Problem
 from sepopt.core.vectors import of_weight
-from sepopt.exact.levels.backjumping import Ints, Network, Palette, decide
-from sepopt.exact.levels.cores import Core, Raiser, Realisation
+from sepopt.exact.levels.checks.backjumping_kernel import Ints, Network, Palette, decide
+from sepopt.exact.levels.checks.cores import Core, Raiser, Realisation
 from sepopt.graphs.cliques import Clique
 
 _STEPS_PER_CONFLICT = 1000

@@ -6,8 +6,8 @@ from math import comb
 from sepopt.core.clock import Clock
 from sepopt.core.problem import Edge, Problem
 from sepopt.core.settings import Settings
-from sepopt.exact.levels.colour_check import ColourCheck
-from sepopt.exact.levels.cores import Check, Realisation
+from sepopt.exact.levels.checks.by_colouring import ColourCheck
+from sepopt.exact.levels.checks.cores import Check, Realisation
 from sepopt.graphs.cliques import Clique
 
 _MOST_CLAUSES = 6_000_000
@@ -64,12 +64,12 @@ class WeightCheck:
     def realise(self, levels: Sequence[int], excused: Collection[Edge], conflicts: int) -> Realisation:
         problem, clock, symmetry = self.problem, self.clock, self.settings.uses("symmetry")
         if self._may_jump and (not self._is_small or self._spent > _SAT_EFFORT):
-            from sepopt.exact.levels.jumping_check import JumpingCheck
+            from sepopt.exact.levels.checks.by_backjumping import JumpingCheck
 
             counted = self.cliques if self.settings.uses("counting") else []
             self._check, self._may_jump = JumpingCheck(problem, self.ranges, counted, clock, symmetry), False
         elif self._check is None and problem.strong:
-            from sepopt.exact.levels.antichain_check import AntichainCheck
+            from sepopt.exact.levels.checks.by_sat import AntichainCheck
 
             self._check = AntichainCheck(problem, self.ranges, clock, symmetry)
         elif self._check is None:
