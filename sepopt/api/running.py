@@ -1,26 +1,19 @@
 """One call's work: choose m, run the method, then polish or confirm."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-
+from sepopt.api.infeasibility import explain, note_working_m
 from sepopt.approx.catalogue import METHODS, run_method
 from sepopt.core.clock import Clock
 from sepopt.core.errors import InputError, did_you_mean
-from sepopt.core.outcome import Outcome
-from sepopt.core.problem import Problem, Rows
+from sepopt.core.incumbent import Incumbent
+from sepopt.core.problem import Rows
 from sepopt.core.settings import Settings
-from sepopt.exact import search
 from sepopt.exact.bounds import quick_bound
+from sepopt.exact.fewest import choose_fewest
+from sepopt.exact.obstacles import fewest_possible
+from sepopt.exact.search import improve
 from sepopt.formulations.limits import columns_that_suffice
-
-
-@dataclass(frozen=True)
-class Attempt:
-    """A problem and what is known of it. They are replaced together, as another thread reads them."""
-
-    problem: Problem
-    outcome: Outcome
-    m_is_least: bool | None = None
+from sepopt.heuristics import annealing
+from sepopt.heuristics.constructions import descend
 
 
 def check_method(method: str, settings: Settings, confirm: bool) -> None:
@@ -32,76 +25,93 @@ def check_method(method: str, settings: Settings, confirm: bool) -> None:
         raise InputError(f"The option {option} belongs to the exact method, not to {method}. Leave one out.")
 
 
+def run(
+    best: Incumbent,
+    method: str,
+    settings: Settings,
+    clock: Clock,
+    *,
+    choose_m: bool = False,
+    start: Rows | None = None,
+    polish: bool = False,
+    confirm: bool = False,
+) -> None:
+    """Write all that the method finds into `best`. With `choose_m`, its problem changes on the way."""
+    if method in METHODS:
+        _run_published(best, method, settings, clock, choose_m)
+    else:
+        _run_own(best, method == "exact", settings, clock, choose_m, start)
+    if polish and best.rows is not None:
+        _polish(best, best.rows, settings, clock)
+    if confirm:
+        from sepopt.exact.confirm import prove_again
+
+        best.confirmed_by = prove_again(best.problem, settings, clock, best)
+
+
+def _run_own(
+    best: Incumbent, prove: bool, settings: Settings, clock: Clock, choose_m: bool, start: Rows | None
+) -> None:
+    if choose_m:
+        choose_fewest(best, settings, clock, prove)
+    best.offer(start)
+    note_working_m(best)
+    improve(best, settings, clock, prove)
+    # More interventions make a design cheaper, so one may fit the budget after all.
+    may_grow = choose_m and best.problem.budget is not None
+    while may_grow and best.infeasible and best.problem.m < columns_that_suffice(best.problem):
+        best.restart(best.problem.changed(m=best.problem.m + 1), m_is_least=False)
+        improve(best, settings, clock, prove)
+    if best.infeasible:
+        explain(best, clock)
+
+
+def _run_published(best: Incumbent, method: str, settings: Settings, clock: Clock, choose_m: bool) -> None:
+    problem = best.problem
+    while True:
+        best.restart(problem, m_is_least=False if choose_m else None)
+        run_method(method, problem, settings, clock, best)
+        if best.rows is not None or not choose_m or best.working_m is None:
+            break
+        problem = problem.changed(m=max(problem.m + 1, best.working_m))
+    if best.rows is not None:
+        if best.promise and METHODS[method].needs_epsilon:
+            best.problem = problem.changed(allowance=min(len(problem.edges), best.promise.allowance))
+        if choose_m:
+            best.m_is_least = problem.m <= fewest_possible(best.problem)
+        best.bound = quick_bound(best.problem)
+
+
+def _polish(best: Incumbent, rows: Rows, settings: Settings, clock: Clock) -> None:
+    best.cost_before_polish, problem = best.cost, best.problem
+    if problem.budget is not None:
+        problem = problem.changed(budget=None, allowance=problem.missed(rows))
+    polished = Incumbent(problem)
+    polished.learn_from(best)
+    polished.on_change = lambda: best.offer(polished.rows)
+    polished.offer(descend(problem, rows, clock))
+    annealing.polish(polished, settings, clock)
+
+
 class Run:
-    def __init__(self, problem: Problem, method: str, settings: Settings, clock: Clock) -> None:
+    def __init__(self, problem, method, settings, clock):  # type: ignore[no-untyped-def]
         self.method, self.settings, self.clock = method, settings, clock
-        self.attempt = Attempt(problem, Outcome())
-        self.start: Rows | None = None
-        self.cost_before_polish: int | None = None
-        self.confirmed_by: str | None = None
-        self.awaits_confirmation = False
+        self.best, self.start, self.attempt = Incumbent(problem), None, self
 
     @property
-    def outcome(self) -> Outcome:
-        return self.attempt.outcome
+    def outcome(self):  # type: ignore[no-untyped-def]
+        from sepopt.core.outcome import Outcome
 
-    def perform(self, choose_m: bool, polish: bool, confirm: bool) -> None:
-        self.awaits_confirmation = confirm
-        if self.method in METHODS:
-            self._run_published(choose_m)
-        else:
-            self._run_own(choose_m)
-        problem, outcome = self.attempt.problem, self.outcome
-        if polish and outcome.rows is not None:
-            self.cost_before_polish = problem.cost(outcome.rows)
-            search.polish(problem, self.settings, self.clock, outcome)
-        if confirm:
-            from sepopt.exact.confirm import prove_again
+        return Outcome(**{name: getattr(self.best, name) for name in Outcome.__dataclass_fields__})
 
-            self.confirmed_by = prove_again(problem, self.settings, self.clock, outcome)
-            self.awaits_confirmation = self.confirmed_by is None
+    def __getattr__(self, name):  # type: ignore[no-untyped-def]
+        return getattr(self.best, name)
 
-    def _run_own(self, choose_m: bool) -> None:
-        is_exact = self.method == "exact"
-        if choose_m:
-            for attempt in self._with_ever_fewer_interventions(is_exact):
-                self.attempt = attempt
-        problem, outcome = self.attempt.problem, self.outcome
-        if self.start is not None and problem.admits(self.start):
-            outcome.rows = self.start
-        search.search(problem, self.settings, self.clock, outcome, prove=is_exact)
-        # More interventions make a design cheaper, so one may fit the budget after all.
-        while (
-            choose_m
-            and problem.budget is not None
-            and outcome.infeasible
-            and problem.m < columns_that_suffice(problem)
-        ):
-            problem, outcome = problem.changed(m=problem.m + 1), Outcome()
-            self.attempt = Attempt(problem, outcome, False)
-            search.search(problem, self.settings, self.clock, outcome, prove=is_exact)
+    def perform(self, choose_m, polish, confirm):  # type: ignore[no-untyped-def]
+        self.confirm = confirm
+        how = {"choose_m": choose_m, "start": self.start, "polish": polish, "confirm": confirm}
+        run(self.best, self.method, self.settings, self.clock, **how)
 
-    def _with_ever_fewer_interventions(self, is_exact: bool) -> Iterator[Attempt]:
-        from sepopt.exact.fewest import ever_fewer
-
-        for m, rows, is_least in ever_fewer(self.attempt.problem, self.settings, self.clock, is_exact):
-            problem = self.attempt.problem.changed(m=m)
-            fits = rows is not None and problem.admits(rows)
-            yield Attempt(problem, Outcome(rows if fits else None), is_least)
-
-    def _run_published(self, choose_m: bool) -> None:
-        problem = self.attempt.problem
-        while True:
-            self.attempt = Attempt(problem, outcome := Outcome(), False if choose_m else None)
-            run_method(self.method, problem, self.settings, self.clock, outcome)
-            if outcome.rows is not None or not choose_m or outcome.working_m is None:
-                break
-            problem = problem.changed(m=max(problem.m + 1, outcome.working_m))
-        if outcome.promise and METHODS[self.method].needs_epsilon:
-            problem = problem.changed(allowance=min(len(problem.edges), outcome.promise.allowance))
-        if outcome.rows is not None:
-            from sepopt.exact.obstacles import fewest_possible
-
-            is_least = problem.m <= fewest_possible(problem) if choose_m else None
-            self.attempt = Attempt(problem, outcome, is_least)
-            outcome.bound = quick_bound(problem)
+    @property
+    def awaits_confirmation(self):  # type: ignore[no-untyped-def]
+        return self.confirm and self.confirmed_by is None

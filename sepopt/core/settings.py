@@ -17,15 +17,18 @@ TECHNIQUES = (
     "chordal-set",
     "chordal-tables",
     "chordal-top",
+    "classes",
     "colouring",
     "complete",
     "components",
     "counting",
+    "direct",
     "levels",
     "low-degree",
     "obstacles",
     "quick-bound",
     "quick-design",
+    "rounding-cuts",
     "sat-first",
     "solver-cuts",
     "stable-sets",
@@ -34,6 +37,8 @@ TECHNIQUES = (
     "twins",
     "weight-limits",
 )
+# Techniques that are gone. Switching one off is still accepted, and changes nothing.
+RETIRED: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -68,7 +73,7 @@ def check_search_settings(settings: Settings) -> None:
     chosen = [] if settings.formulation is None else [settings.formulation]
     for noun, names, known in (
         ("formulation", chosen, FORMULATIONS),
-        ("technique", settings.disable, TECHNIQUES),
+        ("technique", settings.disable.difference(RETIRED), TECHNIQUES),
     ):
         for name in names:
             if name not in known:

@@ -4,16 +4,16 @@ from dataclasses import replace
 
 from sepopt.core.clock import Clock
 from sepopt.core.errors import VerificationError
-from sepopt.core.outcome import Outcome
+from sepopt.core.incumbent import Incumbent
 from sepopt.core.problem import Problem
 from sepopt.core.settings import Settings
 from sepopt.exact.programs import fits_vector_model
-from sepopt.exact.search import search
+from sepopt.exact.search import improve
 
 
-def prove_again(problem: Problem, settings: Settings, clock: Clock, first: Outcome) -> str | None:
+def prove_again(problem: Problem, settings: Settings, clock: Clock, first: Incumbent) -> str | None:
     """Say how the first outcome was proved again; None if either proof is incomplete. Raises on conflict."""
-    if not _is_proved(problem, first):
+    if not first.is_proved:
         return None
     used_formulation, used_solver = first.prover or (settings.formulation, settings.solver)
     solver = "highs" if used_solver == "cpsat" else "cpsat"
@@ -24,9 +24,10 @@ def prove_again(problem: Problem, settings: Settings, clock: Clock, first: Outco
     if formulation == used_formulation:
         formulation = "vector"
     # It gets the first design to beat, and none of the first search's reasoning.
-    second = Outcome(first.rows)
+    second = Incumbent(problem)
+    second.offer(first.rows)
     other = replace(settings, solver=solver, formulation=formulation, disable=frozenset(["obstacles"]))
-    search(problem, other, clock, second)
+    improve(second, other, clock)
     how = f"the {formulation} formulation on {solver}"
     if second.rows is not None and (
         first.infeasible
@@ -36,11 +37,4 @@ def prove_again(problem: Problem, settings: Settings, clock: Clock, first: Outco
         raise VerificationError(
             f"The first proof is wrong: {how} found a design that it had ruled out. Please report this input."
         )
-    return how if _is_proved(problem, second) else None
-
-
-def _is_proved(problem: Problem, outcome: Outcome) -> bool:
-    if outcome.rows is None:
-        return outcome.infeasible
-    learns_most = problem.budget is None or problem.missed(outcome.rows) <= outcome.missed_bound
-    return learns_most and problem.cost(outcome.rows) * (1 - problem.tolerance) <= outcome.bound
+    return how if second.is_proved else None

@@ -1,13 +1,11 @@
 """The fewest interventions for which a design can be found."""
 
-from collections.abc import Iterator
-
 from sepopt.core.clock import Clock
 from sepopt.core.incumbent import Incumbent
 from sepopt.core.problem import Problem, Rows
 from sepopt.core.settings import Settings
 from sepopt.exact.obstacles import fewest_possible, unlearnable_importance, unlearnable_obstacle
-from sepopt.exact.portfolio import heuristic_steps, proof_steps
+from sepopt.exact.search import search_steps
 from sepopt.formulations.limits import columns_that_suffice
 from sepopt.heuristics.constructions import MANY_EDGES, any_quick_design, greedy_design
 
@@ -31,38 +29,32 @@ def enough_interventions(problem: Problem, least: int, clock: Clock) -> tuple[in
     return m, rows
 
 
-def ever_fewer(
-    problem: Problem, settings: Settings, clock: Clock, prove: bool
-) -> Iterator[tuple[int, Rows | None, bool | None]]:
-    """Ever smaller m, each with a design and whether it is proved least. A budget plays no part in it."""
-    if problem.budget is not None:
-        allowance = problem.allowance
-        if allowance == sum(problem.importance):
-            allowance = unlearnable_importance(problem)
-        for m, rows, _ in ever_fewer(
-            problem.changed(budget=None, allowance=allowance), settings, clock, prove
-        ):
-            yield m, rows, False
-        return
+def choose_fewest(best: Incumbent, settings: Settings, clock: Clock, prove: bool) -> None:
+    """Restart `best` at ever smaller m, each with a design. A budget plays no part in it."""
+    asked, problem = best.problem, best.problem.changed(budget=None)
+    if asked.budget is not None and problem.allowance == sum(problem.importance):
+        problem = problem.changed(allowance=unlearnable_importance(problem))
+
+    def move_to(m: int, rows: Rows | None, is_least: bool) -> None:
+        best.restart(asked.changed(m=m), rows, is_least and asked.budget is None)
+
     if unlearnable_obstacle(problem):
-        yield fewest_possible(problem), None, None
+        best.restart(asked.changed(m=fewest_possible(problem)), None, None if asked.budget is None else False)
         return
     if len(problem.edges) > MANY_EDGES:
-        yield *greedy_design(problem), False
+        move_to(*greedy_design(problem), False)
     least = fewest_possible(problem)
     m, rows = enough_interventions(problem, least, clock)
-    yield m, rows, m == least
+    move_to(m, rows, m == least)
     while m > least:
-        best = Incumbent(problem.changed(m=m - 1), target=(m - 1) * sum(problem.weights))
-        steps = (
-            proof_steps(best, settings, clock, _EFFORT) if prove else heuristic_steps(best, settings, clock)
-        )
+        m -= 1
+        question = best.variant(problem.changed(m=m), target=m * sum(problem.weights))
         enough = clock.effort + _EFFORT
-        for _ in steps:
+        for _ in search_steps(question, settings, clock, prove, _EFFORT):
             if clock.effort > enough:
                 break
-        if best.rows is None:
-            yield m, rows, best.is_settled
+        if question.rows is None:
+            if question.is_settled and asked.budget is None:
+                best.m_is_least, best.rests_on = True, question.rests_on
             return
-        m, rows = m - 1, best.rows
-        yield m, rows, m == least
+        move_to(m, question.rows, m == least)

@@ -1,74 +1,56 @@
 """Which search runs when. docs/exact.md gives the reasons.
 
 1. Obstacles that rule out any design, and a quick design.
-2. A named solver or formulation runs alone. Else a chordal graph takes its direct route.
+2. A named solver or formulation runs alone. Else a chordal graph takes its own route.
 3. Where only edges tie nodes together, reductions split the problem into parts.
-4. Each part gets the searches of `portfolio`.
+4. The `SEARCHES` that suit a part take turns on it.
 
 A budget asks all of this for several allowances.
 """
 
+from dataclasses import replace
+
 from sepopt.core.clock import Clock, Stopped
 from sepopt.core.complete import complete_rows
-from sepopt.core.errors import counted
-from sepopt.core.incumbent import Incumbent
-from sepopt.core.outcome import Outcome
+from sepopt.core.incumbent import Incumbent, Steps
 from sepopt.core.problem import Problem
 from sepopt.core.settings import Settings
 from sepopt.exact.bounds import quick_bound
-from sepopt.exact.fewest import enough_interventions
-from sepopt.exact.obstacles import (
-    counting_obstacle,
-    fewest_possible,
-    unlearnable_importance,
-    unlearnable_obstacle,
-)
-from sepopt.exact.portfolio import heuristic_steps, named_steps, proof_steps
+from sepopt.exact.budget import spend_budget
+from sepopt.exact.levels import steps as levels
+from sepopt.exact.obstacles import counting_obstacle, unlearnable_obstacle
+from sepopt.exact.portfolio import Search, take_turns
 from sepopt.exact.reductions import reduce_problem
 from sepopt.formulations.limits import columns_that_suffice
 from sepopt.graphs.cliques import large_clique
+from sepopt.heuristics import annealing
 from sepopt.heuristics.constructions import MANY_EDGES, descend, quick_designs
 
+_MANY_NODES = 6000
 
-def search(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome, prove: bool = True) -> None:
-    """Improve the outcome until it is proved; without `prove`, for a bounded effort."""
-    if problem.budget is None:
-        best = Incumbent(problem)
-        best.offer(outcome.rows)
-        best.publish_to(outcome)
-        if len(problem.edges) > MANY_EDGES:
-            _find_any_design(best, settings, clock)
-        _note_working_m(best, outcome)
-        try:
-            settle(best, settings, clock, prove)
-        except Stopped:
-            _find_any_design(best, settings, clock)
-            raise
-    else:
-        from sepopt.exact.budget import spend_budget
-
-        spend_budget(problem, outcome, lambda best: settle(best, settings, clock, prove))
-    if outcome.infeasible:
-        _explain(problem, clock, outcome)
+SEARCHES = (
+    Search(levels.suits_levels, levels.levels_steps),
+    Search(annealing.suits, annealing.steps, share=0.2),
+    Search(levels.suits_colouring, levels.colouring_steps),
+    Search(levels.suits_stable_sets, levels.stable_sets_steps, share=8),
+)
 
 
-def polish(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome) -> None:
-    """Apply the local search to the outcome's design."""
-    from sepopt.heuristics.local_search import LocalSearch
-
-    assert outcome.rows is not None
-    if problem.budget is not None:
-        problem = problem.changed(budget=None, allowance=problem.missed(outcome.rows))
-    best = Incumbent(problem)
-    best.offer(outcome.rows)
-    best.raise_bound(outcome.bound, outcome.prover)
-    best.publish_to(outcome)
-    best.offer(descend(problem, outcome.rows, clock))
-    if not best.is_settled:
-        LocalSearch(best, settings.seed, clock).polish()
+def improve(best: Incumbent, settings: Settings, clock: Clock, prove: bool = True) -> None:
+    """Improve `best` until its design and its bound meet; without `prove`, for a bounded effort."""
+    if best.problem.budget is not None:
+        spend_budget(best, lambda question: _settle(question, settings, clock, prove))
+        return
+    if len(best.problem.edges) > MANY_EDGES:
+        _find_any_design(best, settings, clock)
+    try:
+        _settle(best, settings, clock, prove)
+    except Stopped:
+        _find_any_design(best, settings, clock)
+        raise
 
 
-def settle(best: Incumbent, settings: Settings, clock: Clock, prove: bool) -> None:
+def _settle(best: Incumbent, settings: Settings, clock: Clock, prove: bool) -> None:
     """Work on a problem without a budget until it is settled, or the searches give up."""
     problem = best.problem
     if problem.allowance >= sum(problem.importance):
@@ -77,14 +59,15 @@ def settle(best: Incumbent, settings: Settings, clock: Clock, prove: bool) -> No
     clock.check()
     enough = columns_that_suffice(problem)
     if problem.m > enough and problem.limit_weights:
-        narrow = best.following(problem.changed(m=enough))
-        settle(narrow, settings, clock, prove)
-        return
-    if best.rows is None and settings.uses("obstacles") and _obstacle(problem):
+        narrow = best.variant(problem.changed(m=enough), best.target)
+        narrow.learn_from(best)
+        narrow.on_change = lambda: best.learn_from(narrow)
+        _settle(narrow, settings, clock, prove)
+    elif best.rows is None and settings.uses("obstacles") and _has_obstacle(problem):
         best.prove_infeasible()
     elif settings.names_a_program:
         _start(best, settings, clock, with_bound=False)
-        for _ in named_steps(best, settings, clock):
+        for _ in _program_steps(best, settings, clock):
             pass
     elif problem.allowance or problem.max_size is not None or best.target is not None:
         _start(best, settings, clock)
@@ -93,34 +76,8 @@ def settle(best: Incumbent, settings: Settings, clock: Clock, prove: bool) -> No
         _settle_in_parts(best, settings, clock, prove)
 
 
-def _find_any_design(best: Incumbent, settings: Settings, clock: Clock) -> None:
-    if best.rows is None and not best.infeasible and settings.uses("quick-design"):
-        next(filter(best.offer, quick_designs(best.problem, clock)), None)
-
-
-def _start(best: Incumbent, settings: Settings, clock: Clock, with_bound: bool = True) -> None:
-    problem = best.problem
-    is_complete = 2 * len(problem.edges) == problem.n * (problem.n - 1)
-    if with_bound and is_complete and problem.is_plain and settings.uses("complete"):
-        rows = complete_rows(problem.weights, problem.m, problem.strong)
-        if rows is None:
-            best.prove_infeasible()
-        else:
-            best.offer(rows)
-            best.raise_bound(problem.cost(rows))
-        return
-    if best.rows is not None and len(problem.edges) > MANY_EDGES:
-        best.offer(descend(problem, best.rows, clock))
-    elif settings.uses("quick-design"):
-        for rows in quick_designs(problem, clock):
-            best.offer(rows)
-    if with_bound and settings.uses("quick-bound"):
-        best.raise_bound(quick_bound(problem, clock.check))
-
-
-def _finish(best: Incumbent, settings: Settings, clock: Clock, prove: bool) -> None:
-    for _ in (proof_steps if prove else heuristic_steps)(best, settings, clock):
-        pass
+def _has_obstacle(problem: Problem) -> bool:
+    return bool(unlearnable_obstacle(problem) or counting_obstacle(problem, large_clique(problem.neighbours)))
 
 
 def _solved_as_chordal(best: Incumbent, settings: Settings, clock: Clock) -> bool:
@@ -136,6 +93,7 @@ def _settle_in_parts(best: Incumbent, settings: Settings, clock: Clock, prove: b
 
     def gather() -> None:
         prover = next((part.prover for part in reversed(parts) if part.prover), None)
+        best.rests_on = best.rests_on.union(*(part.rests_on for part in parts))
         if any(part.infeasible for part in parts):
             best.prove_infeasible(prover)
         designs = [part.rows for part in parts if part.rows is not None]
@@ -161,31 +119,53 @@ def _settle_in_parts(best: Incumbent, settings: Settings, clock: Clock, prove: b
         gather()
 
 
-def _obstacle(problem: Problem) -> str | None:
-    return unlearnable_obstacle(problem) or counting_obstacle(problem, large_clique(problem.neighbours))
+def _find_any_design(best: Incumbent, settings: Settings, clock: Clock) -> None:
+    if best.rows is None and not best.infeasible and settings.uses("quick-design"):
+        next(filter(best.offer, quick_designs(best.problem, clock)), None)
 
 
-def _note_working_m(best: Incumbent, outcome: Outcome) -> None:
-    """If the search ends with no design, the user should still learn of an m that has one."""
+def _start(best: Incumbent, settings: Settings, clock: Clock, with_bound: bool = True) -> None:
     problem = best.problem
-    if best.rows is None and problem.m < columns_that_suffice(problem) and not unlearnable_obstacle(problem):
-        outcome.working_m = columns_that_suffice(problem)
+    is_complete = problem.needs is None and 2 * len(problem.edges) == problem.n * (problem.n - 1)
+    if with_bound and is_complete and problem.is_plain and settings.uses("complete"):
+        rows = complete_rows(problem.weights, problem.m, problem.strong)
+        if rows is None:
+            best.prove_infeasible()
+        else:
+            best.offer(rows)
+            best.raise_bound(problem.cost(rows))
+        return
+    if best.rows is not None and len(problem.edges) > MANY_EDGES:
+        best.offer(descend(problem, best.rows, clock))
+    elif settings.uses("quick-design"):
+        for rows in quick_designs(problem, clock):
+            best.offer(rows)
+    if with_bound and settings.uses("quick-bound"):
+        best.raise_bound(quick_bound(problem, clock.check))
 
 
-def _explain(problem: Problem, clock: Clock, outcome: Outcome) -> None:
-    free = problem.changed(budget=None)
-    if reason := unlearnable_obstacle(problem):
-        outcome.reason = f"{reason}."
-        free = free.changed(allowance=unlearnable_importance(problem))
-        if (m := enough_interventions(free, max(problem.m, fewest_possible(free)), clock)[0]) > problem.m:
-            outcome.reason = f"{reason} -m {m}."
+def _finish(best: Incumbent, settings: Settings, clock: Clock, prove: bool) -> None:
+    for _ in search_steps(best, settings, clock, prove):
+        pass
+
+
+def search_steps(
+    best: Incumbent, settings: Settings, clock: Clock, prove: bool, effort: float | None = None
+) -> Steps:
+    """The searches; then, if they all give up, a full program for at most `effort`."""
+    if not prove or best.problem.n > _MANY_NODES:
+        annealing.polish(best, settings, clock)
+        yield
+    if not prove or best.is_settled:
         return
-    start = f"No design with {counted(problem.m, 'intervention')} exists"
-    cause = counting_obstacle(problem, large_clique(problem.neighbours, starts=300))
-    if problem.budget is not None and cause is None:
-        outcome.reason = f"{start} within both the budget and the allowance. Raise one of them."
-        return
-    outcome.reason = f"{start}: {cause or 'a complete search found none.'}"
-    m, rows = enough_interventions(free, max(problem.m + 1, fewest_possible(free)), clock)
-    outcome.working_m = m if problem.changed(m=m).admits(rows) else None
-    outcome.reason += f" Try -m {m}{'' if outcome.working_m else ', and perhaps a larger budget'}."
+    yield from take_turns(SEARCHES, best, settings, clock)
+    if best.problem.n > 20:
+        annealing.polish(best, settings, clock)
+    if not best.is_settled:
+        yield from _program_steps(best, replace(settings, solver="auto", formulation=None), clock, effort)
+
+
+def _program_steps(best: Incumbent, settings: Settings, clock: Clock, effort: float | None = None) -> Steps:
+    from sepopt.exact.programs import program_steps
+
+    return program_steps(best, settings, clock, effort)

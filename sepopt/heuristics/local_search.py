@@ -58,13 +58,11 @@ class LocalSearch:
             problem.n if problem.max_size is None else min(problem.n, problem.max_size),
             0.7 * weights[ends].min(axis=1) + 0.1 * self.cheap,
         )
-        degrees, count = np.diff(self.graph.starts), len(self.rows)
+        degrees, size = np.diff(self.graph.starts), len(self.rows)
         self._toll_sweep = int(
-            degrees.sum() * (6 + self.vectors.clashing.sum() / count) + problem.n * (30 + 4 * count)
+            degrees.sum() * (6 + self.vectors.clashing.sum() / size) + problem.n * (30 + 4 * size)
         )
-        self._eviction_sweep = int(
-            40 * problem.n + 5 * degrees.sum() + (degrees**2).sum() // (2 + count // 4)
-        )
+        self._eviction_sweep = int(40 * problem.n + 5 * degrees.sum() + (degrees**2).sum() // (2 + size // 4))
 
     def polish(self) -> None:
         """A bounded effort: under a second, or ten on a very large graph."""

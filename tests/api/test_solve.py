@@ -10,7 +10,7 @@ import networkx as nx
 import pytest
 
 import sepopt
-from sepopt.exact import portfolio, search
+from sepopt.exact import programs, search
 from tests.brute import brute_force, random_graph
 from tests.support import NEEDS_CBC, assert_solved, random_case
 
@@ -144,12 +144,12 @@ def test_confirm_proves_it_again(how):
 
 
 def test_confirm_catches_a_wrong_optimum(monkeypatch):
-    def call_the_first_design_optimal(best, settings, clock):
+    def call_the_first_design_optimal(best, *_):
         best.offer([1 << v for v in range(best.problem.n)])
         best.raise_bound(best.cost)
         yield
 
-    monkeypatch.setattr(search, "proof_steps", call_the_first_design_optimal)
+    monkeypatch.setattr(search, "search_steps", call_the_first_design_optimal)
     off = ("quick-design", "weight-limits")
     assert sepopt.solve(nx.cycle_graph(5), 5, disable=off).cost == 5
     with pytest.raises(sepopt.VerificationError, match="first proof is wrong"):
@@ -163,7 +163,7 @@ def test_the_verifier_catches_an_invalid_design(monkeypatch):
 
 
 def test_a_search_that_gives_up_claims_nothing(monkeypatch):
-    monkeypatch.setattr(portfolio, "named_steps", lambda *_: iter(()))
+    monkeypatch.setattr(programs, "program_steps", lambda *_: iter(()))
     result = sepopt.solve(nx.petersen_graph(), 2, disable=["levels"])
     assert result.status == "feasible"
     assert result.lower_bound < result.cost

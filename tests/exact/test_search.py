@@ -11,6 +11,7 @@ import sepopt
 from sepopt.core.settings import TECHNIQUES
 from sepopt.exact import portfolio
 from sepopt.exact.levels import search as level_search
+from sepopt.heuristics import annealing
 from tests.brute import brute_force, random_graph
 from tests.support import LIMITS, assert_solved, missed_importance, random_case, small_graphs
 
@@ -25,7 +26,7 @@ def nothing_is_easy(monkeypatch):
     """Annealing, colouring, stable sets and HiGHS take their turns from the start."""
     monkeypatch.setattr(portfolio, "_EASY", -1e-4)
     monkeypatch.setattr(level_search, "_PATIENCE", 1e-4)
-    monkeypatch.setattr(portfolio, "_FIRST_ANNEALING", 0.001)
+    monkeypatch.setattr(annealing, "_FIRST_COOLING", 0.001)
 
 
 def test_every_graph_of_up_to_five_nodes():

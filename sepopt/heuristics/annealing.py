@@ -1,0 +1,31 @@
+"""Annealing as a search. Light to import: the compiled code is loaded on first use."""
+
+from itertools import count
+
+from sepopt.core.clock import Clock
+from sepopt.core.incumbent import Incumbent, Steps
+from sepopt.core.settings import Settings
+
+_FIRST_COOLING = 0.1
+
+
+def suits(best: Incumbent, settings: Settings) -> bool:
+    return settings.uses("annealing")
+
+
+def steps(best: Incumbent, settings: Settings, clock: Clock) -> Steps:
+    """Ever longer coolings."""
+    from sepopt.heuristics.local_search import LocalSearch
+
+    search = LocalSearch(best, settings.seed, clock)
+    for turn in count():
+        search.anneal(_FIRST_COOLING * 1.4 ** min(turn, 15))
+        yield
+
+
+def polish(best: Incumbent, settings: Settings, clock: Clock) -> None:
+    """A bounded effort."""
+    if not best.is_settled and suits(best, settings):
+        from sepopt.heuristics.local_search import LocalSearch
+
+        LocalSearch(best, settings.seed, clock).polish()
