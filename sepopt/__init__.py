@@ -28,7 +28,6 @@ if TYPE_CHECKING:
     from sepopt.graphs.generators import generate as generate
     from sepopt.io import read_graph as read_graph
     from sepopt.io.plans import read_plan as read_plan
-    from sepopt.io.plans import write_plan as write_plan
     from sepopt.lab import Evidence as Evidence
     from sepopt.lab import Experiment as Experiment
     from sepopt.lab import Recovery as Recovery
@@ -36,6 +35,7 @@ if TYPE_CHECKING:
     from sepopt.lab import exact_test as exact_test
     from sepopt.lab import recover as recover
     from sepopt.lab import simulate as simulate
+    from sepopt.views.plan import write_plan as write_plan
 
 __version__ = "0.1.0"
 
@@ -72,7 +72,7 @@ _HOMES = {
     "simulate": "lab",
     "solve": "api.solve",
     "to_pyomo": "api.export",
-    "write_plan": "io.plans",
+    "write_plan": "views.plan",
 }
 
 if not TYPE_CHECKING:

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
+from sepopt.api.cautions import cautions
 from sepopt.api.running import Run
 from sepopt.approx.catalogue import METHODS
 from sepopt.checking.designs import Verdict, verify
-from sepopt.core.amounts import Exact, plain
+from sepopt.core.amounts import plain
 from sepopt.core.design import Design
 from sepopt.core.errors import VerificationError, counted
 from sepopt.core.outcome import Outcome
@@ -26,6 +27,7 @@ def report(graph: Graph, terms: Terms, run: Run) -> Result:
     status = _status(problem, outcome, verdict)
     total = sum(problem.importance) * problem.importance_unit
     measures_learning = verdict is not None and terms.budget is not None
+    unconfirmed = ["The result is not confirmed: two proofs did not both finish."] * run.awaits_confirmation
     before = run.cost_before_polish
     return Result(
         kind=problem.kind,
@@ -51,7 +53,7 @@ def report(graph: Graph, terms: Terms, run: Run) -> Result:
         learnable=plain(total - outcome.missed_bound * problem.importance_unit)
         if measures_learning
         else None,
-        notes=[*outcome.notes, *_warnings(terms, total, run)],
+        notes=[*outcome.notes, *cautions(graph, terms, problem.kind, total, design), *unconfirmed],
         seconds=run.clock.elapsed(),
     )
 
@@ -91,17 +93,3 @@ def _why_unknown(stop: Stop, outcome: Outcome) -> str:
     cause = {Stop.TIME_LIMIT: " before time ran out", Stop.INTERRUPTED: " before the interruption"}
     way_out = "" if outcome.working_m is None else f" -m {outcome.working_m} is known to work."
     return f"No design was found{cause.get(stop, '')}, and none is proved impossible.{way_out}"
-
-
-def _warnings(terms: Terms, total: Exact, run: Run) -> list[str]:
-    notes = []
-    if terms.allowance is not None and terms.allowance >= total > 0 and terms.budget is None:
-        unit = "edges" if terms.importance is None else "in importance"
-        notes.append(
-            f"The allowance of {plain(terms.allowance)} excuses every edge ({plain(total)} {unit}), so doing "
-            "nothing is a design. Lower it"
-            + (": epsilon is a share of n², not of the edges." if terms.epsilon else ".")
-        )
-    if run.awaits_confirmation:
-        notes.append("The result is not confirmed: two proofs did not both finish.")
-    return notes

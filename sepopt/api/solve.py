@@ -1,8 +1,8 @@
 """`solve`: read the terms, run a method against the clock, verify its design, and report."""
 
-import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from typing import Unpack
 
 from sepopt.api.reporting import report
 from sepopt.api.running import Run, check_method
@@ -14,9 +14,9 @@ from sepopt.core.errors import InputError
 from sepopt.core.problem import Problem
 from sepopt.core.result import Result
 from sepopt.core.settings import Settings, check_search_settings
-from sepopt.core.terms import Costs, Importance, Node, read_terms
-from sepopt.io.objects import to_graph
-from sepopt.io.reading import read_graph
+from sepopt.core.shown import with_context
+from sepopt.core.terms import Node, read_terms
+from sepopt.io.reading import ReadingKeywords, graph_from, importance_from, notices_of
 from sepopt.solvers.minimise import check_solver_name
 
 MOST_INTERVENTIONS = 1_000_000
@@ -26,14 +26,14 @@ def solve(
     graph: object,
     m: int | None = None,
     strong: bool = False,
-    cost: Costs = "cost",
+    cost: object = "cost",
     method: str = "exact",
     epsilon: Amount | None = None,
     miss: Amount | None = None,
     time_limit: float | None = None,
     seed: int = 0,
     *,
-    costs: Costs | os.PathLike[str] = None,
+    costs: object = None,
     format: str | None = None,
     edges: str = "all",
     solver: str = "auto",
@@ -43,7 +43,7 @@ def solve(
     forbid: Iterable[Node] | None = None,
     max_size: int | None = None,
     budget: Amount | None = None,
-    importance: Importance = None,
+    importance: object = None,
     polish: bool = False,
     delta: float = 0.05,
     trials: int | None = None,
@@ -52,30 +52,60 @@ def solve(
     start: object = None,
     disable: Iterable[str] = (),
     progress: Callable[[Number | None, Number], object] | None = None,
+    **reading: Unpack[ReadingKeywords],
 ) -> Result:
-    """Find the cheapest m interventions that separate the graph's edges. docs/solving.md has each keyword.
+    """Find the cheapest m experiments that separate the graph's edges.
 
-    Without m, it takes the fewest for which it finds a design. The design has passed the verifier on
-    `graph`, and the status is "optimal" only on proof. A time limit or Ctrl-C returns the best so far.
+    The design has passed the verifier on `graph`, and the status is "optimal" only on proof. A time limit or
+    Ctrl-C returns the best design so far, with a proved bound.
 
-    >>> result = solve([("a", "b"), ("b", "c"), ("a", "c")], m=2, cost={"a": 5, "b": 1, "c": 2})
-    >>> result.status.value, result.cost
-    ('optimal', 3)
+    Args:
+        graph: A file or an object, as for `read_graph`.
+        m: The number of experiments. The default is the fewest for which a design is found.
+        strong: Separate each edge from both ends, which reveals ancestry even with hidden causes.
+        cost: The older name of `costs`.
+        method: "exact", "fast" (no proof), or a published method, as `sepopt methods` lists them.
+        epsilon: At most ⌊epsilon × n²⌋ edges may stay unseparated.
+        miss: At most this many edges, or a share such as "5%", may stay unseparated.
+        time_limit: Seconds for the whole call, after reading.
+        seed: The same input, seed and threads give the same design whenever the run finishes.
+        costs: The cost of setting each node once: a file, a data frame, a mapping, a Series or an attribute.
+        format: The file's format, as for `read_graph`.
+        edges: The edges to plan for, as for `read_graph`. "unoriented" skips the arrows that are known.
+        solver: "auto" is the default search. "highs", "cpsat" or "pyomo:NAME" run one program on that solver.
+        formulation: The program to run: "bit", "vector", "level" or "stable-set".
+        confirm: Prove the optimum again, with another program on another solver.
+        threads: The most cores to use. The default is all that the process may use.
+        forbid: Nodes that no experiment may set.
+        max_size: The most nodes in one experiment.
+        budget: Separate as much as this buys, and then as cheaply as possible.
+        importance: What each edge counts for: a file or data frame of from, to and importance, a mapping or
+            Series by pair, or an edge attribute. An edge that is not listed counts 0.
+        polish: Improve a published method's design by local search.
+        delta: For "near-mis", the chance of failure.
+        trials: For "near-mis", how many subsets its sampled mode tries.
+        mode: For "near-mis": "auto", "exhaustive" or "sampled".
+        verify_peeling: Compare each peeled set with the exact best one.
+        start: A design to start from, as `check` takes it.
+        disable: Names of techniques that the exact search must do without.
+        progress: Called about ten times a second with the best cost, or None, and the bound.
+        **reading: The other keywords of `read_graph`, such as `knowledge` and `meek`.
+
+    Examples:
+        >>> result = solve([("a", "b"), ("b", "c"), ("a", "c")], m=2, costs={"a": 5, "b": 1, "c": 2})
+        >>> result.status.value, result.cost
+        ('optimal', 3)
     """
-    if costs is not None and not isinstance(costs, str | os.PathLike):
-        cost, costs = costs, None
-    is_plain = (costs, format, edges) == (None, None, "all")
-    known = to_graph(graph) if is_plain else read_graph(graph, costs, format, edges)
+    known = graph_from(graph, costs, cost, **{"format": format, "edges": edges, **reading})
     clock = Clock(time_limit)
     terms = read_terms(
         known,
-        cost,
         epsilon=epsilon,
         miss=miss,
         forbid=forbid,
         max_size=max_size,
         budget=budget,
-        importance=importance,
+        importance=importance_from(importance, known),
     )
     switched_off = frozenset([disable] if isinstance(disable, str) else disable)
     settings = Settings(
@@ -100,9 +130,8 @@ def solve(
     clock.deadline -= min(2 * clock.elapsed(), clock.remaining() / 2)
     clock.run(lambda: run.perform(choose_m=m is None, polish=polish, confirm=confirm), tick)
     result = report(known, terms, run)
-    if known is not graph:  # The first notice only counts what was read; the others say what was dropped.
-        result.notes[:0] = known.graph["notices"][1:]
-    return result
+    result.notes[:0] = notices_of(known, graph)
+    return with_context(result, known)
 
 
 def read_m(m: object) -> int:

@@ -5,12 +5,27 @@ from dataclasses import dataclass
 
 from sepopt.core.amounts import Exact, Number, plain
 from sepopt.core.errors import InputError, counted, did_you_mean, listing
+from sepopt.core.shown import Shown
 from sepopt.core.terms import Graph, Node, Pair, Terms, adjacent_pairs
 
 
 @dataclass(frozen=True)
-class Verdict:
-    """`violations` has a sentence for each broken rule; the design is `valid` if there is none."""
+class Verdict(Shown):
+    """The answer of `check`. The design is `valid` if it breaks no rule.
+
+    Attributes:
+        exact_cost: Its cost, as an integer or a fraction. `cost` is the same as a plain number.
+        exact_missed: The importance that it leaves unseparated. `missed` is the same as a plain number.
+        unseparated: The edges that do not get what they need.
+        violations: A sentence for each broken rule.
+
+    Examples:
+        >>> import sepopt
+        >>> sepopt.check([("a", "b"), ("b", "c")], [["a"]]).violations
+        ['It leaves 1 edge unseparated; the allowance is 0.']
+    """
+
+    _VIEW = "verdict"
 
     exact_cost: Exact
     exact_missed: Exact
@@ -48,6 +63,14 @@ def intervention_sets(graph: Graph, design: object) -> list[set[Node]]:
                 raise InputError(f'Intervention {number} holds "{node}", which is not in the graph.{hint}')
         sets.append(set(nodes))
     return sets
+
+
+def kind_of(terms: Terms, strong: bool, pairs: Iterable[Pair]) -> str:
+    """What a design for these edges is called."""
+    if strong or not terms.circles:
+        return "strong" if strong else "separating"
+    circled = {((u, v) in terms.circles) + ((v, u) in terms.circles) for u, v in pairs}
+    return "strong" if circled == {2} else "mixed"
 
 
 def verify(graph: Graph, interventions: Iterable[Iterable[Node]], strong: bool, terms: Terms) -> Verdict:

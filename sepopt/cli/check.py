@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from sepopt.cli.inputs import add_graph_arguments, load_graph
 from sepopt.cli.options import add_limit_arguments, limit_keywords
 from sepopt.cli.output import Exit, print_json, warn
-from sepopt.core.errors import InputError, counted, listing
+from sepopt.core.errors import InputError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -20,9 +20,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     from sepopt.api.check import check
     from sepopt.core.result import json_name
+    from sepopt.core.shown import context_of
     from sepopt.core.terms import adjacent_pairs
     from sepopt.io.plans import read_plan
-    from sepopt.io.source import printable
+    from sepopt.views.verdict import headline
 
     if [args.graph, args.design, args.costs, args.importance].count("-") > 1:
         raise InputError("Standard input can stand for one file only. Put the others in files.")
@@ -30,6 +31,8 @@ def run(args: Namespace) -> int:
     plan = read_plan(args.design, graph)
     if plan.kind == "strong" and not args.strong:
         warn("The plan says that it is strongly separating, so it is checked as that.")
+    if plan.kind == "mixed" and args.edges != "unoriented":
+        warn("The plan was made to test the circles of a PAG. To check it as that, pass --edges unoriented.")
     strong = args.strong or plan.kind == "strong"
     verdict = check(graph, plan, strong, **limit_keywords(args, graph))
     m, edges = len(plan.interventions), len(adjacent_pairs(graph))
@@ -37,7 +40,7 @@ def run(args: Namespace) -> int:
         print_json(
             {
                 "valid": verdict.valid,
-                "kind": "strong" if strong else "separating",
+                "kind": context_of(verdict)[-1],
                 "m": m,
                 "nodes": len(graph),
                 "edges": edges,
@@ -48,14 +51,5 @@ def run(args: Namespace) -> int:
             }
         )
     else:
-        design = (
-            f"{'strongly ' * strong}separating design: {counted(m, 'experiment')}, total cost {verdict.cost}."
-        )
-        lines = [f"{'A valid' if verdict.valid else 'NOT a valid'} {design}", *verdict.violations]
-        left = listing([f"{u} - {v}" for u, v in verdict.unseparated])
-        if left:
-            lines.append(f"Left unseparated, {len(verdict.unseparated)} of {counted(edges, 'edge')}: {left}.")
-        else:
-            lines.append(f"Every edge is separated ({edges}).")
-        print("\n".join(map(printable, lines)))
+        print(headline(verdict))
     return Exit.ANSWER if verdict.valid else Exit.CHECK_FAILED

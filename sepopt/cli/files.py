@@ -51,6 +51,10 @@ class Outputs:
                 warn(f"sepopt: {error}")
                 self._has_refused = True
 
+    def skip(self, reason: str) -> None:
+        for path in self.paths:
+            warn(f"{path} was not written, since {reason}.")
+
     def status(self, otherwise: int = Exit.ANSWER) -> int:
         """The command's exit status."""
         return Exit.BAD_INPUT if self._has_refused else otherwise

@@ -2,7 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
-from sepopt.cli.output import Exit, warn
+from sepopt.cli.files import Outputs, add_output_argument
+from sepopt.cli.output import warn
 from sepopt.core.errors import counted
 
 _SETTINGS = {
@@ -23,7 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "skeleton, moral graph (moral) or ancestral closure (ancestral)",
     )
     parser.add_argument("-n", "--nodes", type=int, required=True, metavar="N", help="the number of nodes")
-    parser.add_argument("-o", "--output", required=True, metavar="FILE", help="its extension sets the format")
+    add_output_argument(parser, "its extension sets the format", required=True)
     parser.add_argument(
         "--costs",
         default="unit",
@@ -40,11 +41,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     from sepopt.graphs.generators import generate
     from sepopt.io import write_graph
+    from sepopt.io.atomic import check_writable
 
+    outputs = Outputs(args, check_writable)
     settings = {name: getattr(args, name) for name in _SETTINGS if getattr(args, name) is not None}
     graph = generate(
         args.family, args.nodes, costs=args.costs, max_cost=args.max_cost, seed=args.seed, **settings
     )
-    write_graph(args.output, graph)
-    warn(f"Wrote {args.output}: {counted(len(graph), 'node')}, {counted(graph.number_of_edges(), 'edge')}.")
-    return Exit.ANSWER
+    warn(f"Drew {counted(len(graph), 'node')}, {counted(graph.number_of_edges(), 'edge')}.")
+    outputs.write(lambda path: write_graph(path, graph))
+    return outputs.status()

@@ -1,7 +1,7 @@
 """The graph arguments that commands share."""
 
 from argparse import ArgumentParser, Namespace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from sepopt.cli.output import warn
 from sepopt.core.terms import Graph
@@ -58,14 +58,19 @@ def add_graph_arguments(parser: ArgumentParser) -> None:
     group.add_argument("--two-way", choices=["open", "feedback"], help="what two opposite arcs mean")
 
 
+def reading_keywords(args: Namespace) -> dict[str, Any]:
+    """The flags as keywords of `read_graph`."""
+    names = "format edges decimal encoding pick columns threshold two_way knowledge meek"
+    return {name: getattr(args, name) for name in names.split()} | {
+        "header": args.header and args.header == "yes"
+    }
+
+
 def load(args: Namespace) -> "Reading":
     """Read the graph, and say on standard error what was read."""
-    from sepopt.io.reading import end_columns, read
-    from sepopt.io.source import Choices
+    from sepopt.io.reading import read
 
-    header, columns = args.header and args.header == "yes", end_columns(args.columns)
-    choices = Choices(header, args.decimal, args.encoding, args.pick, columns, args.threshold, args.two_way)
-    reading = read(args.graph, args.costs, args.format, args.edges, choices, args.knowledge, args.meek)
+    reading = read(args.graph, args.costs, **reading_keywords(args))
     for notice in reading.graph.graph["notices"]:
         warn(notice)
     return reading

@@ -2,6 +2,7 @@
 
 import argparse
 
+from sepopt.cli.files import Outputs, add_output_argument
 from sepopt.cli.inputs import add_graph_arguments, load_graph
 from sepopt.cli.options import add_limit_arguments, add_run_arguments, limit_keywords, run_keywords
 from sepopt.cli.output import exit_status, print_json, warn
@@ -11,9 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_graph_arguments(parser)
     parser.add_argument("-m", type=int, help="the number of experiments (default: the fewest found)")
     parser.add_argument("--method", default="exact", help="exact (default), fast, or see `sepopt methods`")
-    parser.add_argument(
-        "-o", "--output", metavar="FILE", help="write the plan: .json .csv .xlsx .svg .png .html"
-    )
+    add_output_argument(parser, "write the plan: .json .csv .xlsx .svg .png .html")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     add_limit_arguments(parser)
     add_run_arguments(parser)
@@ -40,12 +39,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from sepopt.api.solve import solve
     from sepopt.cli.live import live_bounds
+    from sepopt.views.plan import check_plan_path, write_plan
     from sepopt.views.plan_text import plan_text
 
-    if args.output is not None:
-        from sepopt.io.plans import check_plan_path
-
-        check_plan_path(args.output)
+    outputs = Outputs(args, check_plan_path)
     graph = load_graph(args)
     passed_on = ("method", "formulation", "confirm", "polish", "mode", "delta", "trials", "verify_peeling")
     keywords = (
@@ -61,10 +58,8 @@ def run(args: argparse.Namespace) -> int:
             warn(result.reason)
     else:
         print(plan_text(result, graph))
-    if args.output is not None and result.design is None:
-        warn(f"There is no design, so {args.output} was not written.")
-    elif args.output is not None:
-        from sepopt.io.plans import write_plan
-
-        write_plan(args.output, result, graph)
-    return exit_status(result.status, result.stop)
+    if result.design is None:
+        outputs.skip("there is no design")
+    else:
+        outputs.write(lambda path: write_plan(path, result))
+    return outputs.status(exit_status(result.status, result.stop))

@@ -19,7 +19,16 @@ def ones(mask: int) -> Iterator[int]:
 
 @dataclass(frozen=True)
 class Design:
-    """m interventions on `nodes`. Some may be empty; members keep the order of `nodes`."""
+    """A list of experiments.
+
+    Attributes:
+        nodes: Every node of the graph.
+        interventions: The nodes that each experiment sets, in the order of `nodes`. Some may be empty.
+
+    Examples:
+        >>> Design(["a", "b", "c"], [["a"], ["a", "c"]]).matrix.tolist()
+        [[1, 1], [0, 0], [0, 1]]
+    """
 
     nodes: list[Node]
     interventions: list[list[Node]]

@@ -4,11 +4,27 @@ from collections.abc import Hashable, Iterable, Sequence
 
 
 class InputError(ValueError):
-    """The input cannot be used. The message names the place, the cause and the way out."""
+    """The input cannot be used. The message names the place, the cause and the way out.
+
+    Examples:
+        >>> import sepopt
+        >>> try:
+        ...     sepopt.solve([("Raf", "Mek")], forbid=["Rafl"])
+        ... except InputError as error:
+        ...     print(error)
+        The forbidden node "Rafl" is not in the graph. Did you mean "Raf"?
+    """
 
 
 class VerificationError(RuntimeError):
-    """Two independent computations disagree, so no answer is returned. This is a fault in sepopt."""
+    """Two independent computations disagree, so no answer is returned. This is a fault in sepopt.
+
+    Examples:
+        Code that handles bad input does not swallow it:
+
+        >>> issubclass(VerificationError, InputError)
+        False
+    """
 
 
 def did_you_mean(name: object, known: Iterable[Hashable]) -> str:

@@ -2,10 +2,12 @@
 
 from importlib import import_module
 from types import ModuleType
-from typing import TYPE_CHECKING, ClassVar, cast
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, cast
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_Result = TypeVar("_Result", bound="Shown")
 
 
 def view(name: str) -> ModuleType:
@@ -30,3 +32,18 @@ class Shown:
 
     def _repr_html_(self) -> str:
         return str(view("notebook").as_html(view(self._VIEW).headline(self), self.table()))
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The caller's graph may be large, or hold what cannot be pickled.
+        return {name: value for name, value in vars(self).items() if name != "_context"}
+
+
+def with_context(result: _Result, context: object) -> _Result:
+    """Let a result keep what its picture needs, such as the graph, outside its fields."""
+    vars(result)["_context"] = context
+    return result
+
+
+def context_of(result: Shown) -> Any:
+    """None for a result that was copied or unpickled."""
+    return vars(result).get("_context")

@@ -36,10 +36,8 @@ class Knowledge:
             has = f'the graph has "{a}" {seen} "{b}"'
             if place := self.required.get((a, b)):
                 if ban or (b, a) in self.required:
-                    return (
-                        mark,
-                        f"{place} requires {arrow}, but {ban or 'the reverse is required, against'} it",
-                    )
+                    against = f"{ban} it" if ban else f"{self.required[b, a]} requires the reverse"
+                    return mark, f"{place} requires {arrow}, but {against}"
                 if seen[0] == "<" or (seen[2] == "-" and seen != LINE):
                     return mark, f"{place} requires {arrow}, but {has}"
                 return arc, None

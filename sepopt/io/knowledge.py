@@ -9,9 +9,9 @@ from itertools import product
 from sepopt.core.errors import InputError, counted, did_you_mean, listing
 from sepopt.core.marks import Graph, Node
 from sepopt.graphs.knowledge import Knowledge
-from sepopt.io.columns import find_ends, first_column
 from sepopt.io.source import Source, quoted
 from sepopt.io.tables import Row, Table, cell, heading, is_number, number, read_table
+from sepopt.io.tables.columns import find_ends, first_column
 
 _SECTIONS = ("addtemporal", "forbiddirect", "requiredirect", "forbiddengroup", "requiredgroup")
 _IS_REQUIRED = {

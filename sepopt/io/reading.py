@@ -16,14 +16,22 @@ from sepopt.core.amounts import Exact, exact, is_infinite
 from sepopt.core.errors import InputError, counted, listing
 from sepopt.core.terms import Graph, Importance, Node, Pair, given_costs
 from sepopt.graphs.knowledge import Knowledge
-from sepopt.io.costs import cost_table, own_cost_sheet, read_costs, read_importances, require_costs
-from sepopt.io.decimals import DECIMAL_MARKS, as_attribute
+from sepopt.io.costs import (
+    cost_table,
+    frame_costs,
+    frame_importances,
+    own_cost_sheet,
+    read_costs,
+    read_importances,
+    require_costs,
+)
 from sepopt.io.formats import read_sketch
 from sepopt.io.knowledge import read_knowledge
 from sepopt.io.selection import SELECTIONS, Census, select_edges
 from sepopt.io.sketch import Sketch, unknown_choice
 from sepopt.io.source import Choices, FilePath, Source, open_source, quoted
-from sepopt.io.tables import Table, read_table
+from sepopt.io.tables.decimals import DECIMAL_MARKS, as_attribute
+from sepopt.io.tables.frames import columns_of, frame_table, is_frame
 
 
 class ReadingKeywords(TypedDict, total=False):
@@ -100,8 +108,9 @@ def read_graph(
         >>> list(read_graph(chain, edges="unoriented", meek=True).edges)
         [('d', 'e')]
     """
-    choices = Choices(header, decimal, encoding, pick, end_columns(columns), threshold, two_way)
-    return read(path, costs, format, edges, choices, knowledge, meek).graph
+    choices = {"header": header, "decimal": decimal, "encoding": encoding, "pick": pick}
+    edge_choices = {"columns": columns, "threshold": threshold, "two_way": two_way}
+    return read(path, costs, format, edges, knowledge, meek, **choices, **edge_choices).graph
 
 
 def graph_from(
@@ -140,7 +149,7 @@ def notices_of(known: Graph, given: object) -> list[str]:
 def importance_from(importance: object, graph: Graph) -> Importance:
     """A public function's `importance`: a table becomes a mapping, less the edges that --edges set aside."""
     if _is_frame(importance):
-        return read_importances(_frame_table(importance, "the importances").source, graph, _is_whole(graph))
+        return frame_importances(importance, graph, _is_whole(graph), [])
     if isinstance(importance, os.PathLike) or (
         isinstance(importance, str)
         and not any(importance in data for _, _, data in graph.edges(data=True))
@@ -159,36 +168,12 @@ def read_importance(path: FilePath, graph: Graph) -> dict[Pair, Exact]:
     return read_importances(open_source(path, choices), graph, _is_whole(graph))
 
 
-def end_columns(given: str | Sequence[str | int] | None) -> tuple[str | int, str | int] | None:
-    if given is None:
-        return None
-    ends = [name.strip() for name in given.split(",")] if isinstance(given, str) else given
-    if not isinstance(ends, Sequence) or len(ends) != 2 or "" in ends:
-        raise InputError(f"--columns is {quoted(given)}. Give two names, or numbers from 1, such as 1,3.")
-    return ends[0], ends[1]
-
-
 def read(
-    given: object,
-    costs: object,
-    format: str | None,
-    edges: str,
-    choices: Choices,
-    knowledge: object = None,
-    meek: bool = False,
+    given: object, costs: object, format: str | None, edges: str, knowledge: object, meek: bool, **stated: Any
 ) -> Reading:
+    choices = _checked(Choices(**stated))
     if edges not in SELECTIONS:
         raise unknown_choice("--edges", edges, SELECTIONS)
-    if choices.decimal not in (None, *DECIMAL_MARKS):
-        raise unknown_choice("--decimal", choices.decimal, list(DECIMAL_MARKS))
-    if choices.two_way not in (None, "open", "feedback"):
-        raise unknown_choice("--two-way", choices.two_way, ["open", "feedback"])
-    if choices.threshold is not None and not (
-        isinstance(choices.threshold, Real) and math.isfinite(choices.threshold)
-    ):
-        raise InputError(f"--threshold is {quoted(choices.threshold)}. Give a number, such as 0.5.")
-    if choices.header not in (None, True, False):
-        raise unknown_choice("header", choices.header, ["True", "False", "None"])
     if sum(isinstance(value, str) and value == "-" for value in (given, costs, knowledge)) > 1:
         raise InputError("Standard input can hold the graph or one table, not both. Put one in a file.")
     if _is_attribute(given, costs):
@@ -221,6 +206,25 @@ def read(
     return Reading(chosen, sketch.format, census, latent)
 
 
+def _checked(choices: Choices) -> Choices:
+    if choices.decimal not in (None, *DECIMAL_MARKS):
+        raise unknown_choice("--decimal", choices.decimal, list(DECIMAL_MARKS))
+    if choices.two_way not in (None, "open", "feedback"):
+        raise unknown_choice("--two-way", choices.two_way, ["open", "feedback"])
+    if choices.header not in (None, True, False):
+        raise unknown_choice("header", choices.header, ["True", "False", "None"])
+    threshold: object = choices.threshold
+    if threshold is not None and not (isinstance(threshold, Real) and math.isfinite(threshold)):
+        raise InputError(f"--threshold is {quoted(threshold)}. Give a number, such as 0.5.")
+    given: object = choices.columns
+    if given is None:
+        return choices
+    ends = [name.strip() for name in given.split(",")] if isinstance(given, str) else given
+    if not isinstance(ends, Sequence) or len(ends) != 2 or "" in ends:
+        raise InputError(f"--columns is {quoted(given)}. Give two names, or numbers from 1, such as 1,3.")
+    return replace(choices, columns=(ends[0], ends[1]))
+
+
 def _is_whole(graph: Graph) -> bool:
     return graph.graph.get("edges") not in ("unoriented", "essential", "covered")
 
@@ -242,7 +246,8 @@ def _is_attribute(graph: object, name: object) -> bool:
 
 
 def _is_frame(value: object) -> bool:
-    return hasattr(value, "columns") and hasattr(value, "shape")
+    """A Series is a mapping, with its keys as they are."""
+    return is_frame(value) and hasattr(value, "columns")
 
 
 def _is_table(graph: object, costs: object) -> bool:
@@ -268,10 +273,10 @@ def _sketch(given: object, format: str | None, edges: str, choices: Choices) -> 
 
 
 def _costs(graph: Graph, sketch: Sketch, source: Source, given: Any) -> dict[Node, object]:
-    if isinstance(given, str | os.PathLike) or _is_frame(given):
-        table = (
-            _frame_table(given, "the costs") if _is_frame(given) else cost_table(_side_file(given, source))
-        )
+    if _is_frame(given):
+        return frame_costs(given, graph, source.notices, sketch.latent)
+    if isinstance(given, str | os.PathLike):
+        table = cost_table(_side_file(given, source))
         costs = read_costs(table, graph, sketch.latent)
         replaced = ", in place of those in the graph file" if sketch.costs else ""
         source.notices.append(f"Read {table.source.name}: {counted(len(costs), 'cost')}{replaced}.")
@@ -306,19 +311,12 @@ def _knowledge(given: Any, graph: Graph, source: Source) -> Knowledge | None:
     if isinstance(given, str | os.PathLike):
         given = _side_file(given, source)
     elif _is_frame(given):
-        given = _frame_table(given, "the knowledge")
+        given = frame_table(columns_of(given), Source("the knowledge", b""))
     elif not isinstance(given, Mapping):
         raise InputError("The knowledge must be a file, a data frame or a mapping. See help(read_graph).")
     knowledge, origin = read_knowledge(given, graph)
     source.notices += origin.notices
     return knowledge
-
-
-def _frame_table(frame: Any, name: str) -> Table:
-    """A pandas or polars frame, as the table that its CSV file would be."""
-    is_numbered = type(getattr(frame, "index", None)).__name__ == "RangeIndex"
-    text = frame.to_csv(index=not is_numbered) if hasattr(frame, "to_csv") else frame.write_csv()
-    return read_table(Source(name, f"sep=,\n{text}".encode(), Choices(decimal="point")))
 
 
 def _note_lookalikes(graph: Graph, source: Source) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
 from sepopt.core.errors import InputError
-from sepopt.io.atomic import write_atomically
+from sepopt.io.atomic import check_writable, write_atomically
 from sepopt.io.plan_names import csv_names
 
 if TYPE_CHECKING:
@@ -32,9 +32,7 @@ def check_report_path(path: str | os.PathLike[str]) -> str:
     file = Path(path)
     if file.suffix.lower() not in _ENDINGS:
         raise InputError(f"{path}: cannot be written in this form. End the name with {', '.join(_ENDINGS)}.")
-    if file.is_dir() or not file.parent.is_dir():
-        cause = "it is a folder" if file.is_dir() else "its folder does not exist"
-        raise InputError(f"{path}: cannot be written ({cause}). Choose another path.")
+    check_writable(path)
     return file.suffix.lower()
 
 

@@ -1,21 +1,14 @@
-"""The run sheet: a row for each node to set in each experiment."""
+"""Read a run sheet: a row for each node to set in each experiment."""
 
-import csv
-import io
 import re
-from collections.abc import Iterator, Mapping
 
-from sepopt.core.amounts import Exact
 from sepopt.core.result import PLAN_FORMAT
 from sepopt.core.terms import Graph, Node
-from sepopt.io.columns import first_column
-from sepopt.io.plan_names import NameFinder, csv_names
-from sepopt.io.plan_view import PlanView
+from sepopt.io.plan_names import NameFinder
 from sepopt.io.source import Source, quoted
 from sepopt.io.tables import Row, Table, cell, heading, read_table, width
-from sepopt.io.writing import amount_text
+from sepopt.io.tables.columns import first_column
 
-COLUMNS = ["experiment", "node", "cost", "experiment_cost", "done", "kind", "format"]
 _EXPERIMENT = ("experiment", "intervention", "run", "exp")
 _NODE = ("node", "nodes", "variable", "gene", "target", "members", "intervene on", "name")
 _MOST_EXPERIMENTS = 1_000_000
@@ -29,23 +22,6 @@ _TICKS = {
     "": False,
     "false": False,
 }
-
-
-def sheet_rows(view: PlanView, names: Mapping[Node, str]) -> Iterator[list[str | Exact]]:
-    """An experiment that sets nothing has one row, without a node."""
-    for number, (members, total) in enumerate(zip(view.interventions, view.totals, strict=True), 1):
-        for name, cost in [(names[node], view.costs[node]) for node in members] or [("", 0)]:
-            yield [number, name, cost, total, "", view.result.kind, PLAN_FORMAT]
-
-
-def as_csv(view: PlanView) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(COLUMNS)
-    for row in sheet_rows(view, csv_names(view.graph)):
-        writer.writerow([value if isinstance(value, str) else amount_text(value) for value in row])
-    # Excel needs a byte-order mark to see UTF-8. Other programs trip over it, so plain text has none.
-    return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
 
 
 def check_version(source: Source, version: object) -> None:

@@ -4,10 +4,10 @@ from html import escape
 
 from sepopt.core.errors import counted
 from sepopt.core.terms import Node
-from sepopt.io.plan_view import PlanView
 from sepopt.io.source import printable
 from sepopt.io.writing import amount_text
 from sepopt.views.plan_picture import as_svg
+from sepopt.views.plan_view import PlanView
 
 _STYLE = """
 body { font: 16px/1.45 system-ui, sans-serif; color: #22303c }
@@ -29,17 +29,17 @@ def as_html(view: PlanView) -> str:
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{view.title}</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
-        f"<h1>{view.title}</h1>\n<p>{view.verdict}</p>",
+        f"<h1>{view.title}</h1>\n<p>{escape(printable(view.verdict))}</p>",
         picture[picture.index("<svg") :],
         "<h2>Run sheet</h2>\n<p>In each experiment, set all of its nodes at once and measure every node.</p>",
         '<div class="sheets">',
         *(_experiment(view, number) for number in view.used),
         "</div>",
     ]
-    if unused := view.result.m - len(view.used):
+    if unused := len(view.interventions) - len(view.used):
         parts.append(f"<p>Not needed: {counted(unused, 'experiment')}.</p>")
-    if view.result.unseparated:
-        edges = (f"<li>{_name(u)} – {_name(v)}</li>" for u, v in view.result.unseparated)
+    if view.unseparated:
+        edges = (f"<li>{_name(u)} – {_name(v)}</li>" for u, v in view.unseparated)
         parts += ["<h2>Left unseparated</h2>\n<ul>", *edges, "</ul>"]
     return "\n".join([*parts, "</body>\n</html>\n"])
 

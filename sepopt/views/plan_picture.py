@@ -13,13 +13,16 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
+from matplotlib.patches import FancyArrowPatch
+from matplotlib.text import Text
 from numpy.typing import NDArray
 
 from sepopt.core.errors import counted
+from sepopt.core.marks import ARC, BOTH, LINE, circled_ends
 from sepopt.core.terms import Graph, Node, adjacent_pairs
-from sepopt.io.plan_view import PlanView
 from sepopt.io.source import printable
 from sepopt.io.writing import amount_text
+from sepopt.views.plan_view import PlanView
 
 MOST_DRAWN = 2000
 _MOST_NAMED = 80
@@ -32,11 +35,11 @@ _GREY, _RED, _INK = "#9AA3AB", "#C1121F", "#22303C"
 _STYLE: Any = {
     "svg.fonttype": "none",
     "svg.hashsalt": "sepopt",
-    "text.parse_math": False,
     "text.usetex": False,
 }
 
 Colours = dict[Node, str]
+Point = NDArray[np.float64]
 
 
 def as_svg(view: PlanView, with_title: bool = True) -> bytes:
@@ -50,18 +53,26 @@ def as_png(view: PlanView) -> bytes:
 def _render(view: PlanView, with_title: bool, **how: Any) -> bytes:
     # A font may lack a letter of a name, and matplotlib would warn of each.
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
-        height = 6 if len(view.graph) <= 25 else 9
-        matrix_width = 2.2 + 0.42 * min(len(view.used), _MOST_COLUMNS)
-        figure = Figure(figsize=(height + 1 + matrix_width, height + 0.6), layout="constrained")
-        left, right = figure.subplots(1, 2, width_ratios=[height + 1, matrix_width - 1.3])
-        if with_title:
-            figure.suptitle(f"{view.title}\n{textwrap.fill(view.verdict, 110)}", color=_INK)
-        colours = _colours(view)
-        _draw_graph(left, view, colours)
-        _draw_matrix(right, view, colours)
         file = io.BytesIO()
-        figure.savefig(file, **how)
+        draw(view, with_title).savefig(file, **how)
     return file.getvalue()
+
+
+def draw(view: PlanView, with_title: bool = True) -> Figure:
+    height = 6 if len(view.graph) <= 25 else 9
+    matrix_width = 2.2 + 0.42 * min(len(view.used), _MOST_COLUMNS)
+    figure = Figure(figsize=(height + 1 + matrix_width, height + 0.6), layout="constrained")
+    left, right = figure.subplots(1, 2, width_ratios=[height + 1, matrix_width - 1.3])
+    if with_title:
+        verdict = textwrap.fill(printable(view.verdict), 110, max_lines=3)
+        figure.suptitle(f"{view.title}\n{verdict}", color=_INK)
+    colours = _colours(view)
+    _draw_graph(left, view, colours)
+    _draw_matrix(right, view, colours)
+    # A name between two dollar signs is no formula.
+    for text in figure.findobj(Text):
+        text.set(parse_math=False, usetex=False)
+    return figure
 
 
 def _colours(view: PlanView) -> Colours:
@@ -81,23 +92,34 @@ def _label(node: Node) -> str:
 
 def _draw_graph(axes: Axes, view: PlanView, colours: Colours) -> None:
     axes.set_axis_off()
-    graph = nx.Graph(adjacent_pairs(view.graph))
+    pairs, known = (
+        adjacent_pairs(view.graph),
+        [
+            link
+            for link in view.graph.graph.get("known", ())
+            if link[0] in view.graph and link[1] in view.graph
+        ],
+    )
+    graph = nx.Graph([*pairs, *(link[:2] for link in known)])
     lone = len(view.graph) - len(graph)
     if not 0 < len(graph) <= MOST_DRAWN:
         reason = f"{len(graph):,} nodes are too many to draw." if graph else "The graph has no edges."
         axes.text(0.5, 0.5, reason, ha="center", color=_INK, transform=axes.transAxes)
         return
     place = _layout(graph)
-    missed = set(map(frozenset, view.result.unseparated))
+    missed = set(map(frozenset, view.unseparated))
     is_named = len(graph) <= _MOST_NAMED
-    for is_missed, colour, style in ((False, _GREY, "solid"), (True, _RED, "dashed")):
-        lines = [(place[u], place[v]) for u, v in graph.edges() if (frozenset((u, v)) in missed) == is_missed]
-        width = (1.1 if is_named else 0.4) * (1 + 0.6 * is_missed)
+    for is_missed, colour, style in ((False, _INK if known else _GREY, "solid"), (True, _RED, "dashed")):
+        lines = [(place[u], place[v]) for u, v in pairs if (frozenset((u, v)) in missed) == is_missed]
+        width = (1.1 if is_named else 0.4) * (1 + 0.6 * (is_missed or bool(known)))
         axes.add_collection(
             LineCollection(lines, colors=colour, linestyles=style, linewidths=width, zorder=1)
         )
     x, y = np.array([place[node] for node in graph]).T
     size = float(np.clip(7000 / len(graph), 10, 420))
+    _draw_known(axes, [(place[u], place[v], mark) for u, v, mark, _ in known], size, is_named)
+    if circles := [0.78 * place[u] + 0.22 * place[v] for u, v in circled_ends(view.graph)]:
+        axes.scatter(*np.array(circles).T, s=size / 9, c="white", edgecolors=_INK, linewidths=0.7, zorder=2)
     fills = [colours[node] for node in graph]
     axes.scatter(x, y, s=size, c=fills, edgecolors=_INK, linewidths=0.8 if is_named else 0.3, zorder=2)
     backing = {"facecolor": "white", "alpha": 0.75, "edgecolor": "none", "pad": 0.6}
@@ -112,16 +134,36 @@ def _draw_graph(axes: Axes, view: PlanView, colours: Colours) -> None:
     key += ["Grey: any other combination."] * (_GREY in fills) + ["Dashed red: left unseparated."] * bool(
         missed
     )
+    key += ["Dark lines: the edges to separate. Grey arrows: already known."] * bool(known)
+    key += ["A ring marks an end to test."] * bool(circles)
     key += [f"Not drawn: {counted(lone, 'node')} without edges."] * bool(lone)
     axes.set_title(textwrap.fill(" ".join(key), 100), y=0, pad=-6, va="top", size=9, color=_INK)
 
 
-def _layout(graph: Graph) -> dict[Node, NDArray[np.float64]]:
+def _draw_known(axes: Axes, links: list[tuple[Point, Point, str]], size: float, is_named: bool) -> None:
+    """A large graph gets its arrows in one stroke, since a patch for each would take minutes."""
+    if is_named:
+        gap = math.sqrt(size) / 2 + 1
+        for start, end, mark in links:
+            style = {ARC: "-|>", BOTH: "<|-|>", LINE: "-"}[mark]
+            how: Any = {"shrinkA": gap, "shrinkB": gap, "mutation_scale": 11, "linewidth": 0.8, "zorder": 0}
+            axes.add_patch(FancyArrowPatch(tuple(start), tuple(end), arrowstyle=style, color=_GREY, **how))
+        return
+    axes.add_collection(LineCollection([link[:2] for link in links], colors=_GREY, linewidths=0.4, zorder=0))
+    heads = [(a, b) for a, b, mark in links if mark != LINE] + [
+        (b, a) for a, b, mark in links if mark == BOTH
+    ]
+    if heads:
+        steps = np.array([(*(a + 0.5 * (b - a)), *(0.3 * (b - a))) for a, b in heads]).T
+        axes.quiver(*steps, angles="xy", scale_units="xy", scale=1, width=0.001, headwidth=7, color=_GREY)
+
+
+def _layout(graph: Graph) -> dict[Node, Point]:
     """Each connected part is laid out alone, in a square that grows with it, and the squares are shelved."""
     order = {node: i for i, node in enumerate(graph)}
     parts = sorted((sorted(part, key=order.__getitem__) for part in nx.connected_components(graph)), key=len)
     shelf = 1.15 * math.sqrt(len(graph))
-    place: dict[Node, NDArray[np.float64]] = {}
+    place: dict[Node, Point] = {}
     x = y = shelf_height = 0.0
     for nodes in reversed(parts):
         part = nx.empty_graph(nodes)

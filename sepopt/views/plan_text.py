@@ -5,38 +5,61 @@ import textwrap
 from sepopt.core.amounts import exact, plain
 from sepopt.core.errors import counted, listing
 from sepopt.core.result import Promise, Result, Status, Stop
-from sepopt.core.terms import Graph, Node
+from sepopt.core.terms import Graph, Node, Pair
 
 _WIDTH = 100
 _STOPS = {Stop.TIME_LIMIT: " Time ran out.", Stop.INTERRUPTED: " Interrupted."}
+KINDS = {"separating": "separating", "strong": "strongly separating", "mixed": "circle-testing"}
 
 
 def plan_text(result: Result, graph: Graph) -> str:
     if result.design is None:
-        return result.reason or ""
-    kind = "Strongly separating" if result.kind == "strong" else "Separating"
-    least = {True: " (proved the fewest possible)", False: " (not proved the fewest)", None: ""}
-    lines = [f"{kind} design with {counted(result.m, 'experiment')}{least[result.m_is_least]}", ""]
-    lines += _experiments(result.design.interventions, graph)
-    lines += ["", f"Total cost {result.cost}: {_proof(result)}{_STOPS.get(result.stop, '')}"]
-    if result.unseparated:
-        edges = listing([f"{_shown(u)} - {_shown(v)}" for u, v in result.unseparated])
-        lines.append(
-            f"Left unseparated, {len(result.unseparated)} of {counted(result.edges, 'edge')}: {edges}."
-        )
-    else:
-        lines.append(f"Every edge is separated ({result.edges}).")
-    if result.learned is not None:
-        lines.append(
-            f"It learns {result.learned}; no design within the budget learns over {result.learnable}."
-        )
+        return " ".join([result.reason or "", *_evidence(result)])
+    lines = [title(result), "", *_experiments(result.design.interventions, graph), "", *claims(result)]
     if result.cost_before_polish is not None:
         lines.append(
             f"Polished by local search: the method {result.method} gave {result.cost_before_polish}."
         )
-    if result.confirmed_by:
-        lines.append(f"Confirmed by {result.confirmed_by}.")
     return "\n".join(lines + (_promise(result.promise) if result.promise else []))
+
+
+def title(result: Result) -> str:
+    least = {True: " (proved the fewest possible)", False: " (not proved the fewest)", None: ""}
+    kind = KINDS[result.kind].capitalize()
+    return f"{kind} design with {counted(result.m, 'experiment')}{least[result.m_is_least]}"
+
+
+def claims(result: Result) -> list[str]:
+    """The design's cost, what is proved about it, and what it leaves."""
+    lines = [
+        f"Total cost {result.cost}: {_proof(result)}{_STOPS.get(result.stop, '')}",
+        edges_left(result.unseparated, result.edges, result.kind),
+    ]
+    if result.learned is not None:
+        lines.append(
+            f"It separates {result.learned}; with {counted(result.m, 'experiment')}, no design within the "
+            f"budget separates over {result.learnable}."
+        )
+    return lines + _evidence(result)
+
+
+def edges_left(unseparated: list[Pair], edges: int, kind: str) -> str:
+    if unseparated:
+        pairs = listing([f"{_shown(u)} - {_shown(v)}" for u, v in unseparated])
+        state = "Not fully tested" if kind == "mixed" else "Left unseparated"
+        return f"{state}, {len(unseparated)} of {counted(edges, 'edge')}: {pairs}."
+    if kind == "mixed":
+        return f"Every circle is tested ({counted(edges, 'edge')})."
+    return f"Every edge is separated ({edges})." if edges else "There is no edge to separate."
+
+
+def _evidence(result: Result) -> list[str]:
+    sentences = (
+        result.rests_on and f"The proof rests on the word of {result.rests_on}.",
+        result.confirmed_by and f"Confirmed by {result.confirmed_by}.",
+        "Certified: the checker accepts its proof." * result.certified,
+    )
+    return [sentence for sentence in sentences if sentence]
 
 
 def _experiments(interventions: list[list[Node]], graph: Graph) -> list[str]:
@@ -72,7 +95,7 @@ def _shown(node: Node) -> str:
 def _proof(result: Result) -> str:
     if result.status == Status.OPTIMAL:
         return "proved optimal."
-    rivals = "that learns as much " if result.learned is not None else ""
+    rivals = "that separates as much " if result.learned is not None else ""
     return f"not proved optimal. No design {rivals}costs less than {result.lower_bound}."
 
 

@@ -2,26 +2,41 @@
 
 import os
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sepopt.core.result import Result, Status, Stop
+from sepopt.core.shown import Shown
 from sepopt.io.reports import write_report
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 FRONTIER_FORMAT = 1
 
 
 @dataclass(frozen=True)
-class Frontier:
-    """`points` are results as `solve` gives them, each with a verified design, by rising m or allowance.
+class Frontier(Shown):
+    """The answer of `frontier`.
 
-    `first_is_least`: no design exists before the first point. `last_is_floor`: no number of
-    experiments, or no allowance, beats the last. Both are True only if proved. `status` is "optimal"
-    if every point and both ends are proved. `searches` counts the exact searches that were needed.
-    `weighted` says that edges have importances. Without points, `reason` says why.
+    Attributes:
+        over: "m" or "miss".
+        kind: The kind of design, as in `Result`.
+        status: "optimal" if every point and both ends are proved.
+        stop: Why the run ended.
+        points: A `Result` for each point, with a verified design, by rising m or allowance.
+        first_is_least: It is proved that no design exists before the first point.
+        last_is_floor: It is proved that no number of experiments, or no allowance, beats the last point.
+        searches: How many exact searches were needed.
+        seconds: The time that the call took.
+        weighted: Whether edges have importances.
+        reason: Why there are no points.
+        notes: Warnings that the caller should read.
+
+    Examples:
+        >>> import sepopt
+        >>> square = [(u, v) for u in "abcd" for v in "abcd" if u < v]
+        >>> [(row["m"], row["cost"]) for row in sepopt.frontier(square).table()]
+        [(2, 4), (3, 3)]
     """
+
+    _VIEW = "frontier"
 
     over: str
     kind: str
@@ -51,29 +66,6 @@ class Frontier:
             "seconds": round(self.seconds, 4),
             "points": [point.to_json() for point in self.points],
         } | {key: value for key, value in optional.items() if value}
-
-    def table(self) -> list[dict[str, object]]:
-        """A row for each point, ready for `pandas.DataFrame`."""
-        rows = (
-            {
-                "m": point.m,
-                "allowance": point.allowance,
-                "learned": point.learned,
-                "learnable": point.learnable,
-                "cost": point.cost,
-                "lower_bound": point.lower_bound,
-                "unseparated": len(point.unseparated),
-                "status": str(point.status),
-            }
-            for point in self.points
-        )
-        return [{key: value for key, value in row.items() if value is not None} for row in rows]
-
-    def figure(self) -> "Figure":
-        """The plot, as a matplotlib figure that no window shows."""
-        from sepopt.views.frontier_picture import draw
-
-        return draw(self)
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write the plot (.png, .svg, .pdf), the table (.csv) or everything (.json)."""

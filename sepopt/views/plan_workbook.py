@@ -11,9 +11,8 @@ from openpyxl.utils import get_column_letter
 
 from sepopt.core.amounts import Exact, plain
 from sepopt.core.errors import InputError
-from sepopt.io.plan_view import PlanView
-from sepopt.io.run_sheet import COLUMNS, sheet_rows
 from sepopt.io.source import printable
+from sepopt.views.plan_view import RUN_SHEET_COLUMNS, PlanView
 
 _MOST_ROWS = 1_048_576
 _MOST_MATRIX_CELLS = 1_000_000
@@ -31,8 +30,8 @@ def as_xlsx(view: PlanView) -> bytes:
     name_width = min(60, max([10, *map(len, names.values())]) + 2)
     book = Workbook(write_only=True)
 
-    sheet = _sheet(book, "Run sheet", COLUMNS, [12, name_width, 12, 17, 8, 12, 8])
-    for row in sheet_rows(view, names):
+    sheet = _sheet(book, "Run sheet", RUN_SHEET_COLUMNS, [12, name_width, 12, 17, 8, 12, 8])
+    for row in view.run_sheet(names):
         _append(sheet, row, fill=_SHADE if isinstance(row[0], int) and row[0] % 2 == 0 else None)
 
     if len(view.used) * len(names) <= _MOST_MATRIX_CELLS and len(view.used) <= _MOST_COLUMNS:
@@ -44,7 +43,7 @@ def as_xlsx(view: PlanView) -> bytes:
     sheet = _sheet(book, "Summary", [view.title], [100])
     _append(sheet, [view.verdict])
     _append(sheet, ["In each experiment, set all of its nodes at once and measure every node."])
-    for u, v in view.result.unseparated[: _MOST_ROWS - 10]:
+    for u, v in view.unseparated[: _MOST_ROWS - 10]:
         _append(sheet, [f"Unseparated: {names[u]} - {names[v]}"])
     file = io.BytesIO()
     book.save(file)

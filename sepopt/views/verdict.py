@@ -1,0 +1,40 @@
+"""The answer of `check`, as a person reads it."""
+
+from typing import TYPE_CHECKING
+
+from sepopt.checking.designs import Verdict
+from sepopt.core.errors import InputError, counted
+from sepopt.core.shown import context_of
+from sepopt.core.terms import adjacent_pairs
+from sepopt.io.source import printable
+from sepopt.views.plan_text import KINDS, edges_left
+from sepopt.views.plan_view import PlanView
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def headline(verdict: Verdict) -> str:
+    start = "A valid" if verdict.valid else "NOT a valid"
+    lines = [f"{start} design: total cost {verdict.cost}.", *verdict.violations]
+    if context := context_of(verdict):
+        graph, sets, kind = context
+        lines[0] = (
+            f"{start} {KINDS[kind]} design: {counted(len(sets), 'experiment')}, total cost {verdict.cost}."
+        )
+        lines.append(edges_left(verdict.unseparated, len(adjacent_pairs(graph)), kind))
+    return "\n".join(map(printable, lines))
+
+
+def table(verdict: Verdict) -> list[dict[str, object]]:
+    return [{"from": u, "to": v, "separated": False} for u, v in verdict.unseparated]
+
+
+def figure(verdict: Verdict) -> "Figure":
+    from sepopt.views.plan_picture import draw
+
+    if (context := context_of(verdict)) is None:
+        raise InputError("A copied verdict does not keep its graph. Check the design again.")
+    graph, sets, kind = context
+    summary = " ".join(headline(verdict).splitlines())
+    return draw(PlanView(graph, list(map(list, sets)), kind, verdict.unseparated, summary))
