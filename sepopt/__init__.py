@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from sepopt import algorithms as algorithms
     from sepopt.api.check import check as check
     from sepopt.api.export import from_pyomo as from_pyomo
     from sepopt.api.export import to_pyomo as to_pyomo
@@ -79,10 +80,12 @@ if not TYPE_CHECKING:
     __all__ = sorted(_HOMES)
 
     def __getattr__(name: str) -> object:
+        if name == "algorithms":
+            return import_module("sepopt.algorithms")
         if name not in _HOMES:
             raise AttributeError(f"module 'sepopt' has no attribute {name!r}")
         globals()[name] = getattr(import_module(f"sepopt.{_HOMES[name]}"), name)
         return globals()[name]
 
     def __dir__() -> list[str]:
-        return sorted({*globals(), *_HOMES})
+        return sorted({*globals(), *_HOMES, "algorithms"})

@@ -1,21 +1,23 @@
 """`solve`: read the terms, run a method against the clock, verify its design, and report."""
 
+import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Unpack
 
 from sepopt.api.reporting import report
-from sepopt.api.running import Run, check_method
+from sepopt.api.running import check_method, run
 from sepopt.checking.designs import intervention_sets
 from sepopt.core.amounts import Amount, Number, plain, whole_number
 from sepopt.core.clock import Clock
 from sepopt.core.design import Design
 from sepopt.core.errors import InputError
+from sepopt.core.incumbent import Incumbent
 from sepopt.core.problem import Problem
 from sepopt.core.result import Result
 from sepopt.core.settings import Settings, check_search_settings
-from sepopt.core.shown import with_context
 from sepopt.core.terms import Node, read_terms
+from sepopt.io.plans import read_plan
 from sepopt.io.reading import ReadingKeywords, graph_from, importance_from, notices_of
 from sepopt.solvers.minimise import check_solver_name
 
@@ -116,22 +118,28 @@ def solve(
     check_method(method, settings, confirm)
     settings = replace(settings, seed=int(seed), threads=threads and int(threads))
     problem = Problem.from_graph(known, terms, 0 if m is None else read_m(m), bool(strong))
-    run = Run(problem.changed(limit_weights=settings.uses("weight-limits")), method, settings, clock)
+    best = Incumbent(problem.changed(limit_weights=settings.uses("weight-limits")))
+    rows = None
     if start is not None:
-        run.start = Design(list(known), [list(held) for held in intervention_sets(known, start) if held]).rows
+        plan = read_plan(start, known) if isinstance(start, str | os.PathLike) else start
+        rows = Design(list(known), [list(held) for held in intervention_sets(known, plan) if held]).rows
+
+    def work() -> None:
+        run(best, method, settings, clock, choose_m=m is None, start=rows, polish=polish, confirm=confirm)
 
     def tick() -> None:
         if progress:
-            rows, bound = run.outcome.rows, run.outcome.bound
-            spent = None if rows is None else plain(problem.cost(rows) * problem.unit)
-            progress(spent, plain(bound * problem.unit))
+            now = best.snapshot()
+            progress(
+                None if now.cost is None else plain(now.cost * problem.unit), plain(now.bound * problem.unit)
+            )
 
     # Stopping and verifying take about twice as long as converting did, and count towards the limit too.
     clock.deadline -= min(2 * clock.elapsed(), clock.remaining() / 2)
-    clock.run(lambda: run.perform(choose_m=m is None, polish=polish, confirm=confirm), tick)
-    result = report(known, terms, run)
+    clock.run(work, tick)
+    result = report(known, terms, best.snapshot(), method, settings, clock, confirm)
     result.notes[:0] = notices_of(known, graph)
-    return with_context(result, known)
+    return result
 
 
 def read_m(m: object) -> int:

@@ -100,7 +100,7 @@ class Result(Shown):
         learned: With a budget, how much the design separates, in edges or importance.
         learnable: No design with m experiments separates more within the budget.
         notes: Warnings that the caller should read.
-        rests_on: The floating-point solver whose word the bound rests on, if the caller named one.
+        rests_on: The solvers whose word the bound rests on; None if sepopt proved it all by itself.
         certified: Whether the checker accepted a certificate of this answer.
 
     Examples:
