@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 import sepopt
-from tests.brute import brute_force, random_graph
+from tests.brute import brute_force, random_graph, with_circles
 
 NEEDS_CBC = pytest.mark.skipif(not shutil.which("cbc"), reason="needs the cbc program")
 LIMITS = ("miss", "forbid", "max_size", "importance", "budget")
@@ -38,6 +38,14 @@ def random_case(seed, sizes=(6, 8), limits=()):
         "budget": rng.randint(0, 20),
     }
     return graph, m, strong, {name: values[name] for name in limits}
+
+
+def mixed_case(seed, sizes=(5, 7), limits=()):
+    """The same with a seeded mix of circles and plain edges."""
+    graph, _, _, values = random_case(seed, sizes, limits)
+    rng = random.Random(-seed)
+    marks = rng.choice([("o->",), ("o->", "<-o"), ("o-o", "o-o", "o->"), ("o->", "<-o", "o-o", "---")])
+    return with_circles(graph, seed, marks), rng.choice((1, 2, 2, 3, 3, 4)), False, values
 
 
 def assert_solved(graph, m, strong, limits=None, **how):

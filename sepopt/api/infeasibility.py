@@ -11,7 +11,6 @@ from sepopt.exact.obstacles import (
     unlearnable_obstacle,
 )
 from sepopt.formulations.limits import columns_that_suffice
-from sepopt.graphs.cliques import large_clique
 
 
 def note_working_m(best: Incumbent) -> None:
@@ -33,7 +32,7 @@ def explain(best: Incumbent, clock: Clock) -> None:
             best.reason = f"{reason} -m {m}."
         return
     start = f"No design with {counted(problem.m, 'intervention')} exists"
-    cause = counting_obstacle(problem, large_clique(problem.neighbours, starts=300))
+    cause = counting_obstacle(problem, starts=300)
     if problem.budget is not None and cause is None:
         best.reason = f"{start} within both the budget and the allowance. Raise one of them."
         return

@@ -91,27 +91,3 @@ def _polish(best: Incumbent, rows: Rows, settings: Settings, clock: Clock) -> No
     polished.on_change = lambda: best.offer(polished.rows)
     polished.offer(descend(problem, rows, clock))
     annealing.polish(polished, settings, clock)
-
-
-class Run:
-    def __init__(self, problem, method, settings, clock):  # type: ignore[no-untyped-def]
-        self.method, self.settings, self.clock = method, settings, clock
-        self.best, self.start, self.attempt = Incumbent(problem), None, self
-
-    @property
-    def outcome(self):  # type: ignore[no-untyped-def]
-        from sepopt.core.outcome import Outcome
-
-        return Outcome(**{name: getattr(self.best, name) for name in Outcome.__dataclass_fields__})
-
-    def __getattr__(self, name):  # type: ignore[no-untyped-def]
-        return getattr(self.best, name)
-
-    def perform(self, choose_m, polish, confirm):  # type: ignore[no-untyped-def]
-        self.confirm = confirm
-        how = {"choose_m": choose_m, "start": self.start, "polish": polish, "confirm": confirm}
-        run(self.best, self.method, self.settings, self.clock, **how)
-
-    @property
-    def awaits_confirmation(self):  # type: ignore[no-untyped-def]
-        return self.confirm and self.confirmed_by is None

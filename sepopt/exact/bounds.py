@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
+from itertools import combinations
 
 from sepopt.core.complete import complete_rows
-from sepopt.core.problem import Problem
-from sepopt.graphs.cliques import grow_clique
+from sepopt.core.problem import BACKWARD, BOTH_WAYS, FORWARD, Problem
+from sepopt.formulations.limits import one_way_needs
+from sepopt.graphs.cliques import Clique, grow_clique
 
 
 def quick_bound(problem: Problem, check: Callable[[], object] = lambda: None) -> int:
@@ -14,24 +16,33 @@ def quick_bound(problem: Problem, check: Callable[[], object] = lambda: None) ->
     if problem.allowance:
         return _edge_bound(problem)
     neighbours, left = problem.neighbours, list(problem.weights)
-    # In a strong design every node with an edge has a one, so cliques count only the ones beyond it.
-    first = int(problem.strong)
-    bound = first * sum(weight for weight, adjacent in zip(left, neighbours, strict=True) if adjacent)
+    # A node that some edge needs alone has a one, so cliques count only the ones beyond it.
+    held = {u for u, _ in one_way_needs(problem)}
+    bound = sum(problem.weights[v] for v in held)
 
     @cache
-    def ones_needed(size: int) -> int:
-        rows = complete_rows([1] * size, problem.m, problem.strong) or []
-        return max(0, sum(row.bit_count() for row in rows) - first * size)
+    def fewest_ones(size: int, strong: bool) -> int:
+        return sum(row.bit_count() for row in complete_rows([1] * size, problem.m, strong) or ())
+
+    def ones_needed(clique: Clique) -> int:
+        strong = (
+            all(problem.need(u, v) == BOTH_WAYS for u, v in combinations(clique, 2))
+            if problem.needs
+            else problem.strong
+        )
+        paid = len(held.intersection(clique))
+        # If no member may take the zero row, it is as if one more member had taken it.
+        return max(0, fewest_ones(len(clique) + (paid == len(clique) and not strong), strong) - paid)
 
     unspent = [{u for u in adjacent if left[u]} for adjacent in neighbours]
     for v in sorted(range(problem.n), key=lambda v: len(neighbours[v])):
         while left[v] and unspent[v]:
             check()
             clique = grow_clique(unspent, [v], left.__getitem__)
-            if not ones_needed(len(clique)):
+            if not (ones := ones_needed(clique)):
                 break
             share = min(left[u] for u in clique)
-            bound += share * ones_needed(len(clique))
+            bound += share * ones
             for u in clique:
                 left[u] -= share
                 for other in () if left[u] else neighbours[u]:
@@ -42,11 +53,12 @@ def quick_bound(problem: Problem, check: Callable[[], object] = lambda: None) ->
 def _edge_bound(problem: Problem) -> int:
     """The same with edges for cliques, less the most that the allowance could excuse."""
     left, shares = list(problem.weights), []
-    for (u, v), worth in zip(problem.edges, problem.importance, strict=True):
-        if share := min(left[u], left[v]):
-            left[u] -= share
-            left[v] -= share
-            shares.append((Fraction(share * (1 + problem.strong), worth), worth))
+    for (u, v), worth, need in zip(problem.edges, problem.importance, problem.edge_needs, strict=True):
+        payers = {FORWARD: (u,), BACKWARD: (v,)}.get(need, (u, v))
+        if share := min(left[w] for w in payers):
+            for w in payers:
+                left[w] -= share
+            shares.append((Fraction(share * (1 + (need == BOTH_WAYS)), worth), worth))
     bound, spare = Fraction(0), problem.allowance
     for rate, worth in sorted(shares, reverse=True):
         excused = min(spare, worth)

@@ -1,16 +1,30 @@
 """Reasons why no design exists that a person can check by hand."""
 
+from dataclasses import replace
+
 from sepopt.core.amounts import plain
 from sepopt.core.errors import counted, listing
-from sepopt.core.problem import Problem
+from sepopt.core.problem import BACKWARD, BOTH_WAYS, FORWARD, Problem
 from sepopt.core.vectors import capacity
+from sepopt.formulations.limits import one_way_needs
 from sepopt.graphs.cliques import Clique, large_clique
+
+_WHY_UNLEARNABLE = {
+    "separating": "neither end can",
+    "strong": "one end cannot",
+    "mixed": "an end that must be tested cannot",
+}
 
 
 def _unlearnable_edges(problem: Problem) -> list[int]:
     idle = range(problem.n) if problem.max_size == 0 else problem.forbidden
-    lacks = any if problem.strong else all
-    return [e for e, edge in enumerate(problem.edges) if lacks(v in idle for v in edge)] if idle else []
+    if not idle:
+        return []
+    return [
+        e
+        for e, ((u, v), need) in enumerate(zip(problem.edges, problem.edge_needs, strict=True))
+        if (u in idle and (v in idle or need & FORWARD)) or (v in idle and need & BACKWARD)
+    ]
 
 
 def unlearnable_importance(problem: Problem) -> int:
@@ -24,7 +38,7 @@ def unlearnable_obstacle(problem: Problem) -> str | None:
     if missed <= problem.allowance:
         return None
     edges = listing([" - ".join(str(problem.names[v]) for v in problem.edges[e]) for e in lost])
-    why = "one end cannot" if problem.strong else "neither end can"
+    why = _WHY_UNLEARNABLE[problem.kind]
     return (
         f"No design exists: {counted(len(lost), 'edge')} cannot be learned, because {why} be intervened on: "
         f"{edges}. Try --miss {_decimal_at_least(missed, problem)}"
@@ -38,8 +52,32 @@ def _decimal_at_least(missed: int, problem: Problem) -> str:
     return text if type(amount)(text) >= amount else str(float(text) * (1 + 1e-12))
 
 
-def counting_obstacle(problem: Problem, clique: Clique) -> str | None:
-    """Why this m is too small, if a clique or the size limit shows it."""
+def counting_obstacle(problem: Problem, starts: int = 30) -> str | None:
+    """Why this m is too small, if a clique or the size limit shows it. `starts` is the effort for cliques."""
+    for kind in _uniform_relaxations(problem):
+        if reason := _crowded(kind, large_clique(kind.neighbours, starts)):
+            return reason
+    if problem.max_size is not None and not problem.allowance:
+        needed = _nodes_to_touch(problem)
+        if needed > problem.m * problem.max_size:
+            nodes = counted(needed, "node")
+            return f"at least {nodes} must be intervened on, at most {problem.max_size} at a time."
+    return None
+
+
+def _uniform_relaxations(problem: Problem) -> list[Problem]:
+    """A mixed design separates every edge, and is a strong design of the edges that need both ways."""
+    if problem.needs is None:
+        return [problem]
+    kept = [e for e, need in enumerate(problem.needs) if need == BOTH_WAYS]
+    edges, importance = [problem.edges[e] for e in kept], [problem.importance[e] for e in kept]
+    return [
+        problem.changed(needs=None),
+        replace(problem, edges=edges, importance=importance, needs=None, strong=True),
+    ]
+
+
+def _crowded(problem: Problem, clique: Clique) -> str | None:
     rows = capacity(min(problem.m, len(clique) + 1), problem.strong)
     if len(clique) > rows and _least_lost(problem, clique, rows) > problem.allowance:
         shown = clique if problem.allowance else clique[: rows + 1]
@@ -47,11 +85,6 @@ def counting_obstacle(problem: Problem, clique: Clique) -> str | None:
         need = f"{len(shown)} {'rows of which none holds another' if problem.strong else 'different rows'}"
         beyond = "; sharing rows loses more than the allowance" if problem.allowance else ""
         return f"{names} are all adjacent and need {need}{beyond}."
-    if problem.max_size is not None and not problem.allowance:
-        needed = _nodes_to_touch(problem)
-        if needed > problem.m * problem.max_size:
-            nodes = counted(needed, "node")
-            return f"at least {nodes} must be intervened on, at most {problem.max_size} at a time."
     return None
 
 
@@ -66,23 +99,24 @@ def _least_lost(problem: Problem, clique: Clique, classes: int) -> int:
 
 
 def _nodes_to_touch(problem: Problem) -> int:
-    """Strong: every node with an edge. Separating: one end of each edge of a matching."""
-    if problem.strong:
-        return sum(map(bool, problem.neighbours))
-    matched: set[int] = set()
+    """Each node that an edge needs alone, and one end of each edge of a matching on the others."""
+    touched = {u for u, _ in one_way_needs(problem)}
+    count = len(touched)
     for edge in problem.edges:
-        if matched.isdisjoint(edge):
-            matched.update(edge)
-    return len(matched) // 2
+        if touched.isdisjoint(edge):
+            touched.update(edge)
+            count += 1
+    return count
 
 
 def fewest_possible(problem: Problem) -> int:
     """No design has fewer interventions than this."""
-    if problem.allowance >= sum(problem.importance):
-        return 0
-    clique, m = large_clique(problem.neighbours), 1 + problem.strong
+    m = 0
     if problem.max_size and not problem.allowance:
-        m = max(m, -(-_nodes_to_touch(problem) // problem.max_size))
-    while counting_obstacle(problem.changed(m=m, max_size=None), clique):
-        m += 1
+        m = -(-_nodes_to_touch(problem) // problem.max_size)
+    for kind in _uniform_relaxations(problem):
+        if kind.allowance < sum(kind.importance):
+            clique, m = large_clique(kind.neighbours), max(m, 1 + kind.strong)
+            while _crowded(kind.changed(m=m), clique):
+                m += 1
     return m

@@ -1,4 +1,4 @@
-"""Make a problem smaller without changing its optimum. Only for problems that must separate every edge."""
+"""Make a problem smaller without changing its optimum. Only for problems that may miss no edge."""
 
 from dataclasses import dataclass, field
 from functools import reduce
@@ -44,10 +44,12 @@ def reduce_problem(problem: Problem, settings: Settings) -> Reduced:
         left, reduced.peeled = peel_below(dict(enumerate(neighbours)), left, safe_degree + 1)
         reduced.offset = sum(weights[v] for v in reduced.peeled)
     if settings.uses("twins"):
-        # Nodes with the same neighbours can all take the lightest of their rows.
-        first: dict[tuple[bool, frozenset[int]], int] = {}
+        # Nodes with the same neighbours, and the same needs towards them, can all take their lightest row.
+        first: dict[tuple[bool, frozenset[object]], int] = {}
         for v in sorted(left):
-            if (twin := first.setdefault((v in problem.forbidden, frozenset(neighbours[v] & left)), v)) != v:
+            around = neighbours[v] & left
+            ties = frozenset((u, problem.need(v, u)) for u in around) if problem.needs else frozenset(around)
+            if (twin := first.setdefault((v in problem.forbidden, ties), v)) != v:
                 reduced.twin_of[v] = twin
                 weights[twin] += weights[v]
         left -= reduced.twin_of.keys()

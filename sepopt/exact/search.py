@@ -13,7 +13,6 @@ from dataclasses import replace
 from sepopt.core.clock import Clock, Stopped
 from sepopt.core.complete import complete_rows
 from sepopt.core.incumbent import Incumbent, Steps
-from sepopt.core.problem import Problem
 from sepopt.core.settings import Settings
 from sepopt.exact.bounds import quick_bound
 from sepopt.exact.budget import spend_budget
@@ -22,7 +21,6 @@ from sepopt.exact.obstacles import counting_obstacle, unlearnable_obstacle
 from sepopt.exact.portfolio import Search, take_turns
 from sepopt.exact.reductions import reduce_problem
 from sepopt.formulations.limits import columns_that_suffice
-from sepopt.graphs.cliques import large_clique
 from sepopt.heuristics import annealing
 from sepopt.heuristics.constructions import MANY_EDGES, descend, quick_designs
 
@@ -63,7 +61,11 @@ def _settle(best: Incumbent, settings: Settings, clock: Clock, prove: bool) -> N
         narrow.learn_from(best)
         narrow.on_change = lambda: best.learn_from(narrow)
         _settle(narrow, settings, clock, prove)
-    elif best.rows is None and settings.uses("obstacles") and _has_obstacle(problem):
+    elif (
+        best.rows is None
+        and settings.uses("obstacles")
+        and (unlearnable_obstacle(problem) or counting_obstacle(problem))
+    ):
         best.prove_infeasible()
     elif settings.names_a_program:
         _start(best, settings, clock, with_bound=False)
@@ -74,10 +76,6 @@ def _settle(best: Incumbent, settings: Settings, clock: Clock, prove: bool) -> N
         _finish(best, settings, clock, prove)
     elif not (prove and _solved_as_chordal(best, settings, clock)):
         _settle_in_parts(best, settings, clock, prove)
-
-
-def _has_obstacle(problem: Problem) -> bool:
-    return bool(unlearnable_obstacle(problem) or counting_obstacle(problem, large_clique(problem.neighbours)))
 
 
 def _solved_as_chordal(best: Incumbent, settings: Settings, clock: Clock) -> bool:
@@ -112,7 +110,8 @@ def _settle_in_parts(best: Incumbent, settings: Settings, clock: Clock, prove: b
             # Gathering takes time in proportion to the whole, so small parts wait for the end.
             if 50 * part.problem.n >= best.problem.n:
                 part.on_change = gather
-            _finish(part, settings, clock, prove)
+            # A part of a mixed problem may have one kind of edge, and with it a faster route.
+            (_finish if part.problem.kind == best.problem.kind else _settle)(part, settings, clock, prove)
             if part.infeasible:
                 break
     finally:

@@ -13,11 +13,15 @@ Bits = NDArray[np.uint64]
 
 
 class Graph(NamedTuple):
-    """Node v's neighbours, and the edges to them, lie from `starts[v]` to `starts[v + 1]`."""
+    """Node v's neighbours, and the edges to them, lie from `starts[v]` to `starts[v + 1]`.
+
+    Add `table` to a neighbour's vector to find what clashes with it under the edge's need.
+    """
 
     starts: Ints
     adjacent: Ints
     edge_of: Ints
+    table: Ints
     weights: Floats
     is_forbidden: NDArray[np.bool_]
 
@@ -25,7 +29,7 @@ class Graph(NamedTuple):
 class Vectors(NamedTuple):
     """Weights, columns, and which pairs lose an edge: as a table, as bit sets and as lists.
 
-    `level` and `clashes` have one more entry, for a node that has no vector.
+    There is one more number, for a node that has no vector. The last four repeat for each need.
     """
 
     level: Ints
@@ -57,15 +61,14 @@ def _allowed_rise(random: Bits, temperature: float) -> float:
 
 
 @helper
-def _lightest_free(
-    around: Ints, chosen: Ints, clashes: Bits, level: Ints, level_start: Ints, blocked: Bits, random: Bits
-) -> int:
+def _lightest_free(v: int, graph: Graph, vectors: Vectors, chosen: Ints, blocked: Bits, random: Bits) -> int:
     """A random one of the lightest vectors that clash with no neighbour, or the number that means none."""
+    level, level_start = vectors.level, vectors.level_start
     none = len(level) - 1
     for word in range(len(blocked)):
         mask = np.uint64(0)
-        for u in around:
-            mask |= clashes[chosen[u], word]
+        for e in range(graph.starts[v], graph.starts[v + 1]):
+            mask |= vectors.clashes[graph.table[e] + chosen[graph.adjacent[e]], word]
         blocked[word] = mask
     for first in range(none):
         if not blocked[first >> 6] >> np.uint64(first & 63) & np.uint64(1):
@@ -93,7 +96,7 @@ def anneal_by_eviction(
     A node with nowhere to go waits without a vector, at a penalty that grows while it waits.
     Makes n moves at each temperature, and says whether `best` now costs less than `record`.
     """
-    starts, adjacent, _, weights, is_forbidden = graph
+    starts, adjacent, _, table, weights, is_forbidden = graph
     level, level_start, clashes = vectors.level, vectors.level_start, vectors.clashes
     n, none, best_cost = len(weights), len(level) - 1, record
     blocked = np.zeros(clashes.shape[1], np.uint64)
@@ -111,8 +114,8 @@ def anneal_by_eviction(
             v = _draw(random, n)
             if is_forbidden[v]:
                 continue
-            around, old = adjacent[starts[v] : starts[v + 1]], chosen[v]
-            new = _lightest_free(around, chosen, clashes, level, level_start, blocked, random)
+            old = chosen[v]
+            new = _lightest_free(v, graph, vectors, chosen, blocked, random)
             if level[new] >= level[old]:
                 k = min(level[old], level[none - 1])
                 if k > level[0] and _draw(random, 2):
@@ -122,8 +125,9 @@ def anneal_by_eviction(
             room = _allowed_rise(random, temperature) + (penalty[v] if old == none else 0.0)
             stranded = -1 if old == none else 0
             chosen[v], count = new, 0
-            for u in around:
-                if clashes[chosen[u], new >> 6] >> np.uint64(new & 63) & np.uint64(1):
+            for e in range(starts[v], starts[v + 1]):
+                u = adjacent[e]
+                if clashes[table[e] + chosen[u], new >> 6] >> np.uint64(new & 63) & np.uint64(1):
                     if is_forbidden[u]:
                         room = -np.inf
                         break
@@ -134,8 +138,7 @@ def anneal_by_eviction(
                 if change > room:
                     break
                 u = moved[i]
-                near = adjacent[starts[u] : starts[u + 1]]
-                chosen[u] = _lightest_free(near, chosen, clashes, level, level_start, blocked, random)
+                chosen[u] = _lightest_free(u, graph, vectors, chosen, blocked, random)
                 change += weights[u] * (level[chosen[u]] - level[previous[i]])
                 if chosen[u] == none:
                     stranded += 1
@@ -158,7 +161,7 @@ def anneal_by_eviction(
 @kernel
 def anneal_by_tolls(
     graph: Graph,
-    table: Vectors,
+    palette: Vectors,
     limits: Limits,
     chosen: Ints,
     best: Ints,
@@ -174,8 +177,8 @@ def anneal_by_tolls(
     unit vectors, which clash with the fewest others, would never give way. No toll exceeds `prices[0]`
     per importance. A price rises while its limit is broken. Says whether `best` now beats `record`.
     """
-    starts, adjacent, edge_of, weights, is_forbidden = graph
-    level, _, holds, clashing, _, clash_starts, clash_with = table
+    starts, adjacent, edge_of, table, weights, is_forbidden = graph
+    level, _, holds, clashing, _, clash_starts, clash_with = palette
     importance, allowance, max_size, floors = limits
     n, (vectors, m), best_cost = len(weights), holds.shape, record
     energy, sizes = np.zeros(vectors), np.zeros(m, np.int64)
@@ -185,7 +188,7 @@ def anneal_by_tolls(
         for j in range(m):
             sizes[j] += holds[chosen[v], j]
         for e in range(starts[v], starts[v + 1]):
-            missed += importance[edge_of[e]] * clashing[chosen[v], chosen[adjacent[e]]] / 2
+            missed += importance[edge_of[e]] * clashing[table[e] + chosen[adjacent[e]], chosen[v]] / 2
     for sweep in range(len(schedule)):
         temperature, rise = schedule[sweep, 0], schedule[sweep, 2]
         if not sweep & 3:
@@ -203,7 +206,7 @@ def anneal_by_tolls(
                 energy[c] = weights[v] * level[c]
             for e in range(starts[v], starts[v + 1]):
                 other, edge = chosen[adjacent[e]], edge_of[e]
-                for i in range(clash_starts[other], clash_starts[other + 1]):
+                for i in range(clash_starts[table[e] + other], clash_starts[table[e] + other + 1]):
                     energy[clash_with[i]] += tolls[edge, level[other] + level[clash_with[i]]]
             for j in range(m if max_size < n else 0):
                 sizes[j] -= holds[old, j]
@@ -223,8 +226,10 @@ def anneal_by_tolls(
             cost += weights[v] * (level[new] - level[old])
             for e in range(starts[v], starts[v + 1]):
                 edge, other = edge_of[e], chosen[adjacent[e]]
-                missed += importance[edge] * (clashing[other, new] - clashing[other, old])
-                if clashing[other, new]:
+                missed += importance[edge] * (
+                    clashing[table[e] + other, new] - clashing[table[e] + other, old]
+                )
+                if clashing[table[e] + other, new]:
                     k = level[other] + level[new]
                     tolls[edge, k] = min(tolls[edge, k] * (1 + rise), 1e15, prices[0] * importance[edge])
             is_missing, is_crowded = missed > allowance + 1e-9, False

@@ -10,14 +10,18 @@ from operator import or_
 from sepopt.core.clock import Clock
 from sepopt.core.complete import complete_rows
 from sepopt.core.design import ones
-from sepopt.core.problem import Problem, Rows, separates
+from sepopt.core.problem import BOTH_WAYS, EITHER, Problem, Rows, meets
 from sepopt.core.structure import degeneracy_order
 from sepopt.core.vectors import capacity, fewest_interventions, lightest_first
+from sepopt.formulations.limits import one_way_needs
 from sepopt.graphs.colouring import saturation_colouring
 
 _MOST_VECTORS = 300
 # From here on, a first design comes before all reasoning, which a time limit might cut short.
 MANY_EDGES = 100_000
+
+# The importance of a node's edges, by the row at their other end and their need.
+_Around = dict[tuple[int, int], int]
 
 
 def quick_designs(problem: Problem, clock: Clock) -> Iterator[Rows]:
@@ -28,12 +32,10 @@ def quick_designs(problem: Problem, clock: Clock) -> Iterator[Rows]:
     )
     best: Rows | None = None
     for classes in _colourings(problem, by_worth):
-        rows = rows_from_classes(problem, classes)
-        if rows is None or not problem.admits(rows):
-            rows = _first_fit(problem, [v for members in classes for v in members], len(classes))
-        yield rows
-        if problem.admits(rows) and (best is None or problem.cost(rows) < problem.cost(best)):
-            best = rows
+        for rows in _from_colouring(problem, classes):
+            yield rows
+            if problem.admits(rows) and (best is None or problem.cost(rows) < problem.cost(best)):
+                best = rows
         if best is not None and problem.n > 20_000:
             break
     if best is not None:
@@ -41,10 +43,26 @@ def quick_designs(problem: Problem, clock: Clock) -> Iterator[Rows]:
         yield descend(problem, best, clock)
 
 
+def _from_colouring(problem: Problem, classes: list[list[int]]) -> Iterator[Rows]:
+    rows = rows_from_classes(problem, classes)
+    if rows is not None and problem.admits(rows):
+        yield rows
+        if problem.needs is None:
+            return
+    order = [v for members in classes for v in members]
+    light = list(islice(lightest_first(problem.m), max(len(classes), problem.m + 1, _MOST_VECTORS)))
+    if not problem.strong:
+        yield _first_fit(problem, order, light)
+    if problem.kind != "separating":
+        size = min(max(len(classes), problem.m), capacity(problem.m, strong=True))
+        antichain = complete_rows([1] * size, problem.m, strong=True) or []
+        yield _first_fit(problem, order, [0, *antichain, *(light if problem.needs else ())])
+
+
 def greedy_design(problem: Problem) -> tuple[int, Rows | None]:
     """The m that one greedy colouring needs, and its rows. It ignores limits."""
     classes = next(_colourings(problem, list(range(problem.n))))
-    m = fewest_interventions(len(classes), problem.strong)
+    m = fewest_interventions(len(classes), problem.kind != "separating")
     return m, rows_from_classes(problem.changed(m=m), classes)
 
 
@@ -86,12 +104,12 @@ def classes_of(colours: dict[int, int]) -> list[list[int]]:
 
 
 def rows_from_classes(problem: Problem, classes: Sequence[Sequence[int]]) -> Rows | None:
-    """The cheapest way to give the classes mutually separated vectors; a forbidden class comes first."""
+    """The cheapest vectors for the classes that meet any of the needs. A forbidden class comes first."""
     total = sum(problem.weights) + 1
     costs = [
         sum(total if v in problem.forbidden else problem.weights[v] for v in members) for members in classes
     ]
-    vectors = complete_rows(costs, problem.m, problem.strong)
+    vectors = complete_rows(costs, problem.m, problem.kind != "separating")
     if vectors is None:
         return None
     rows = [0] * problem.n
@@ -101,13 +119,10 @@ def rows_from_classes(problem: Problem, classes: Sequence[Sequence[int]]) -> Row
     return rows
 
 
-def _first_fit(problem: Problem, order: Iterable[int], classes: int) -> Rows:
+def _first_fit(problem: Problem, order: Iterable[int], palette: list[int]) -> Rows:
     """Each node in turn takes the first vector with room that loses least to the nodes before it."""
-    if problem.strong:
-        size = min(max(classes, problem.m), capacity(problem.m, strong=True))
-        palette = [*(complete_rows([1] * size, problem.m, strong=True) or ()), 0]
-    else:
-        palette = list(islice(lightest_first(problem.m), max(classes, problem.m + 1, _MOST_VECTORS)))
+    # The zero row would fail these nodes' later neighbours, so it is their last resort.
+    held, zero_last = {u for u, _ in one_way_needs(problem)}, [*filter(None, palette), 0]
     placed = dict.fromkeys(problem.forbidden, 0)
     sizes, full = [0] * problem.m, 0 if problem.max_size != 0 else -1
     for v in order:
@@ -115,10 +130,10 @@ def _first_fit(problem: Problem, order: Iterable[int], classes: int) -> Rows:
             continue
         around = _importance_by_row(problem, v, placed)
         best = (sum(around.values()) + 1, 0)
-        for vector in palette:
+        for vector in zero_last if v in held else palette:
             if not vector & full and (lost := _lost(problem, vector, around)) < best[0]:
                 best = lost, vector
-                if not lost and (vector or not problem.strong):
+                if not lost:
                     break
         placed[v] = best[1]
         for j in ones(best[1]):
@@ -127,18 +142,20 @@ def _first_fit(problem: Problem, order: Iterable[int], classes: int) -> Rows:
     return [placed.get(v, 0) for v in range(problem.n)]
 
 
-def _importance_by_row(problem: Problem, v: int, rows: dict[int, int]) -> dict[int, int]:
-    around: dict[int, int] = defaultdict(int)
+def _importance_by_row(problem: Problem, v: int, rows: dict[int, int]) -> _Around:
+    around: _Around = defaultdict(int)
+    usual = BOTH_WAYS if problem.strong else EITHER
     for u in problem.neighbours[v]:
         if u in rows:
-            around[rows[u]] += problem.importance[problem.edge_index(u, v)] if problem.allowance else 1
+            worth = problem.importance[problem.edge_index(u, v)] if problem.allowance else 1
+            around[rows[u], problem.need(v, u) if problem.needs else usual] += worth
     return around
 
 
-def _lost(problem: Problem, vector: int, around: dict[int, int]) -> int:
-    if not problem.strong:
-        return around.get(vector, 0)
-    return sum(worth for row, worth in around.items() if not separates(vector, row, True))
+def _lost(problem: Problem, vector: int, around: _Around) -> int:
+    if not problem.strong and problem.needs is None:
+        return around.get((vector, EITHER), 0)
+    return sum(worth for (row, need), worth in around.items() if not meets(vector, row, need))
 
 
 def descend(problem: Problem, start: Rows, clock: Clock) -> Rows:

@@ -9,7 +9,7 @@ import numpy as np
 from sepopt.core.clock import Clock
 from sepopt.core.compiled import as_words
 from sepopt.core.incumbent import Incumbent
-from sepopt.core.problem import separates
+from sepopt.core.problem import meets
 from sepopt.core.vectors import lightest_first
 from sepopt.formulations.limits import weight_ranges
 from sepopt.heuristics import annealing_kernels
@@ -35,7 +35,10 @@ class LocalSearch:
         )
         vectors = {vector for vector in light if vector.bit_count() <= top} | set(best.rows or ()) or {0}
         self.rows = sorted(vectors, key=lambda vector: (vector.bit_count(), vector))
-        self.vectors = _vector_tables(self.rows, problem.m, problem.strong)
+        # Each edge's need as seen from its first end, and then from its second.
+        ahead = np.array(problem.edge_needs)
+        needs, table = np.unique(np.append(ahead, ahead >> 1 | (ahead & 1) << 1), return_inverse=True)
+        self.vectors = _vector_tables(self.rows, problem.m, needs.tolist())
 
         ends = np.array(problem.edges, np.int64).reshape(-1, 2)
         tails = np.concatenate([ends[:, 0], ends[:, 1]])
@@ -46,6 +49,7 @@ class LocalSearch:
             np.searchsorted(tails[order], np.arange(problem.n + 1)).astype(np.int64),
             np.concatenate([ends[:, 1], ends[:, 0]])[order],
             (order % len(ends)).astype(np.int64),
+            table[order].astype(np.int64) * (len(self.rows) + 1),
             np.array([weight / self.scale for weight in problem.weights]),
             np.isin(np.arange(problem.n), list(problem.forbidden)),
         )
@@ -60,7 +64,8 @@ class LocalSearch:
         )
         degrees, size = np.diff(self.graph.starts), len(self.rows)
         self._toll_sweep = int(
-            degrees.sum() * (6 + self.vectors.clashing.sum() / size) + problem.n * (30 + 4 * size)
+            degrees.sum() * (6 + self.vectors.clashing.sum() / len(needs) / size)
+            + problem.n * (30 + 4 * size)
         )
         self._eviction_sweep = int(40 * problem.n + 5 * degrees.sum() + (degrees**2).sum() // (2 + size // 4))
 
@@ -141,15 +146,17 @@ class LocalSearch:
         return np.where(self.graph.is_forbidden, 0, chosen).astype(np.int64)
 
 
-def _vector_tables(rows: list[int], m: int, strong: bool) -> Vectors:
-    clashing = np.array([[not separates(a, b, strong) for b in rows] for a in rows])
+def _vector_tables(rows: list[int], m: int, needs: list[int]) -> Vectors:
+    clashing = np.array(
+        [[b is not None and not meets(a, b, need) for a in rows] for need in needs for b in (*rows, None)]
+    )
     level = np.array([row.bit_count() for row in rows] + [rows[-1].bit_count() + 1], np.int64)
     return Vectors(
         level,
         np.searchsorted(level[:-1], np.arange(level[-1] + 2)).astype(np.int64),
         np.array([[row >> j & 1 for j in range(m)] for row in rows], np.int64),
         clashing.astype(float),
-        as_words(np.pad(clashing, ((0, 1), (0, 0)))).view(np.uint64),
+        as_words(clashing).view(np.uint64),
         np.append(0, clashing.sum(axis=1).cumsum()).astype(np.int64),
         np.nonzero(clashing)[1].astype(np.int64),
     )
