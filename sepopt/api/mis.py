@@ -9,11 +9,11 @@ from sepopt.approx.catalogue import SET_METHODS, run_set_method
 from sepopt.core.amounts import Amount, plain, whole_multiples, whole_number
 from sepopt.core.clock import Clock
 from sepopt.core.errors import InputError, VerificationError, counted, did_you_mean, listing
-from sepopt.core.outcome import SetOutcome
 from sepopt.core.problem import FLOAT_TOLERANCE, Problem
 from sepopt.core.result import IndependentSetResult, Status
 from sepopt.core.settings import Settings, check_search_settings
 from sepopt.core.terms import Costs, Graph, Node, Terms, read_epsilon, read_terms
+from sepopt.independent.best import BestSet
 from sepopt.independent.bounds import cover_bound, extended, greedy_set
 from sepopt.independent.complement import complement_of, find_heaviest_clique
 from sepopt.independent.search import TECHNIQUES, find_heaviest
@@ -69,7 +69,7 @@ def max_weight_independent_set(
         nodes = listing(sorted(terms.forbidden, key=str), 5)
         raise InputError(f"The weight of {nodes} is infinite. Give every node a finite weight.")
     problem = _nodes_only(terms)
-    outcome = SetOutcome([] if method == "exact" else None, sum(problem.weights))
+    outcome = BestSet(sum(problem.weights), members=[] if method == "exact" else None)
     clock.run(lambda: _run(known, problem, complement, method, settings, clock, outcome))
     # A copy, since work that was stopped may still write to the outcome.
     return _verified(known, terms, problem, complement, method, replace(outcome), clock)
@@ -121,7 +121,7 @@ def _run(
     method: str,
     settings: Settings,
     clock: Clock,
-    outcome: SetOutcome,
+    outcome: BestSet,
 ) -> None:
     neighbours = _skeleton(graph, problem.names, clock)
     if method == "exact" and settings.solver == "auto":
@@ -141,9 +141,9 @@ def _run(
     from sepopt.independent.program import solve_program
 
     # A second opinion borrows no bound from the search: only a set to show if time runs out.
-    outcome.members = greedy_set(neighbours, problem.weights, everything)
+    outcome.offer(greedy_set(neighbours, problem.weights, everything), problem.weights)
     solve_program(problem, settings, clock, outcome)
-    outcome.members = extended(outcome.members, neighbours, everything)
+    outcome.offer(extended(outcome.members or (), neighbours, everything), problem.weights)
 
 
 def _complement(neighbours: list[set[int]], clock: Clock) -> list[set[int]]:
@@ -162,7 +162,7 @@ def _verified(
     problem: Problem,
     complement: bool,
     method: str,
-    outcome: SetOutcome,
+    outcome: BestSet,
     clock: Clock,
 ) -> IndependentSetResult:
     members = [problem.names[v] for v in sorted(set(outcome.members or ()))]

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from sepopt.core.clock import Clock
-from sepopt.core.outcome import SetOutcome
 from sepopt.core.settings import Settings
+from sepopt.independent.best import BestSet
 from sepopt.independent.search import find_heaviest
 
 
@@ -26,6 +26,6 @@ def heaviest_independent_set(
         neighbours = [{place[u] for u in neighbours[v] if u in place} for v in kept]
         weights = [weights[v] for v in kept]
     clock.check()
-    outcome = SetOutcome(None, sum(weights))
-    find_heaviest(neighbours, weights, Settings(), clock, outcome, tolerance)
-    return [kept[i] for i in outcome.members or ()]
+    best = BestSet(sum(weights))
+    find_heaviest(neighbours, weights, Settings(), clock, best, tolerance)
+    return [kept[i] for i in best.members or ()]

@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 
 from sepopt.core.clock import Clock
-from sepopt.independent.bounds import Best
+from sepopt.independent.best import BestSet
 
 _SLICE = 500_000
 _FIRST_SWEEPS = 200
@@ -20,7 +20,7 @@ class Annealing:
         neighbours: Sequence[set[int]],
         weights: Sequence[int],
         nodes: Sequence[int],
-        best: Best,
+        best: BestSet,
         seed: int,
         clock: Clock,
     ) -> None:

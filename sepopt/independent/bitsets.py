@@ -13,7 +13,8 @@ import numpy as np
 
 from sepopt.core.clock import Clock
 from sepopt.core.design import ones
-from sepopt.independent.bounds import Best, cover_bound
+from sepopt.independent.best import BestSet
+from sepopt.independent.bounds import cover_bound
 
 _SLICE = 30_000_000
 _WORD_BITS = 62
@@ -63,7 +64,7 @@ def search_in_python(
     neighbours: Sequence[set[int]],
     weights: Sequence[int],
     nodes: Sequence[int],
-    best: Best,
+    best: BestSet,
     clock: Clock,
     spend: Callable[[int], object],
 ) -> None:
@@ -121,7 +122,7 @@ def search_compiled(
     neighbours: Sequence[set[int]],
     weights: Sequence[int],
     nodes: Sequence[int],
-    best: Best,
+    best: BestSet,
     clock: Clock,
     between_slices: Callable[[], object] | None,
 ) -> None:
@@ -157,4 +158,4 @@ def search_compiled(
                 root = int(path[0])
                 open_ones = int.from_bytes(pending[0].astype("<i8").tobytes(), "little") | 1 << root
                 rest = cover_bound(neighbours, weights, [order[i] for i in ones(open_ones)], clock)
-                best.bound = min(best.bound, best.weight + rest)
+                best.tighten(best.weight + rest)

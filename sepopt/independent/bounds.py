@@ -1,27 +1,8 @@
-"""Quick bounds from both sides, and the record of the best ones so far."""
+"""Quick bounds from both sides."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 
 from sepopt.core.clock import Clock
-
-
-@dataclass
-class Best:
-    """A search looks only for sets heavier than `weight`. `members` is None until it has one."""
-
-    weight: int
-    bound: int
-    members: list[int] | None = None
-
-    def offer(self, members: list[int], weights: Sequence[int]) -> None:
-        weight = sum(weights[v] for v in members)
-        if weight > self.weight:
-            self.members, self.weight = members, weight
-
-    @property
-    def is_proved(self) -> bool:
-        return self.bound <= self.weight
 
 
 def extended(members: Iterable[int], neighbours: Sequence[set[int]], candidates: Iterable[int]) -> list[int]:

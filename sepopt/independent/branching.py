@@ -7,8 +7,9 @@ from sepopt.core.clock import Clock
 from sepopt.core.settings import Settings
 from sepopt.core.structure import components
 from sepopt.independent.annealing import Annealing
+from sepopt.independent.best import BestSet
 from sepopt.independent.bitsets import fits_kernel, search_compiled, search_in_python
-from sepopt.independent.bounds import Best, cover_bound
+from sepopt.independent.bounds import cover_bound
 from sepopt.independent.reductions import ReducedGraph
 
 # Up to this size Python finishes before numba has loaded.
@@ -46,7 +47,7 @@ class Branching:
         self._graph, self._settings, self._clock, self._steps = graph, settings, clock, steps
         self._may_compile = steps == math.inf and settings.uses("compiled")
 
-    def prove(self, nodes: list[int], best: Best, annealing: Annealing | None = None) -> None:
+    def prove(self, nodes: list[int], best: BestSet, annealing: Annealing | None = None) -> None:
         """Raise `best` to the optimum of a component and lower its bound to that. The graph is put back."""
         start, stack = self._graph.mark(), [self._connected(nodes, best, annealing)]
         try:
@@ -65,7 +66,7 @@ class Branching:
         if self._steps < 0:
             raise _OutOfSteps
 
-    def _connected(self, nodes: list[int], best: Best, annealing: Annealing | None = None) -> _Task:
+    def _connected(self, nodes: list[int], best: BestSet, annealing: Annealing | None = None) -> _Task:
         """Raise `best` to the optimum of a component, if that is heavier."""
         graph, neighbours, weights = self._graph, self._graph.neighbours, self._graph.weights
         if best.is_proved:
@@ -85,14 +86,14 @@ class Branching:
             graph.reduce()
             reduced = graph.mark()
             gain = reduced.gain - start.gain
-            rest = Best(best.weight - gain, best.bound - gain)
+            rest = BestSet(best.bound - gain, best.weight - gain)
             yield self._scattered(nodes, rest)
             members = None if rest.members is None else graph.lift(rest.members, start, reduced)
             graph.restore(start)
             if members is not None:
                 best.offer(sorted(members), weights)
 
-    def _scattered(self, nodes: list[int], best: Best) -> _Task:
+    def _scattered(self, nodes: list[int], best: BestSet) -> _Task:
         """The same for what is left of `nodes`, which may have fallen apart."""
         if best.is_proved:
             return
@@ -103,7 +104,7 @@ class Branching:
         members: list[int] = []
         for part, bound in zip(parts, bounds, strict=True):
             # Even if the others reach their bounds, this part must beat what they leave.
-            found = Best(best.weight - (hoped - bound), bound)
+            found = BestSet(bound, best.weight - (hoped - bound))
             yield self._connected(part, found)
             if found.members is None:
                 return

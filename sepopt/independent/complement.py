@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from sepopt.core.clock import Clock
-from sepopt.core.outcome import SetOutcome
 from sepopt.core.settings import Settings
 from sepopt.core.structure import degeneracy_order
 from sepopt.graphs.cliques import grow_clique
+from sepopt.independent.best import BestSet
 from sepopt.independent.search import find_heaviest
 
 # A graph is split if its complement has more edges than this, and this many times its own.
@@ -30,16 +30,16 @@ def find_heaviest_clique(
     weights: Sequence[int],
     settings: Settings,
     clock: Clock,
-    outcome: SetOutcome,
+    best: BestSet,
     tolerance: Fraction,
 ) -> None:
     """Find and prove a heaviest clique, which is also maximal."""
     edges = sum(map(len, neighbours)) // 2
     missing = len(weights) * (len(weights) - 1) // 2 - edges
     if settings.uses("split") and missing > max(_SMALL_COMPLEMENT, _SPARSE_RATIO * edges):
-        search_neighbourhoods(neighbours, weights, settings, clock, outcome)
+        search_neighbourhoods(neighbours, weights, settings, clock, best)
     else:
-        find_heaviest(complement_of(neighbours, clock), weights, settings, clock, outcome, tolerance)
+        find_heaviest(complement_of(neighbours, clock), weights, settings, clock, best, tolerance)
 
 
 def search_neighbourhoods(
@@ -47,7 +47,7 @@ def search_neighbourhoods(
     weights: Sequence[int],
     settings: Settings,
     clock: Clock,
-    outcome: SetOutcome,
+    best: BestSet,
 ) -> None:
     """A clique lies among the later neighbours of its first node, and a degeneracy order keeps those few."""
     left = set(range(len(weights)))
@@ -56,13 +56,12 @@ def search_neighbourhoods(
         left.remove(v)
         later = sorted(neighbours[v] & left)
         roots.append((weights[v] + sum(weights[u] for u in later), v, later))
-    record = -1
     for ceiling, v, later in sorted(roots, reverse=True):
-        if ceiling <= record:
+        if ceiling <= best.weight:
             break
-        outcome.bound = ceiling
+        best.bound = ceiling
         others = [{i for i, x in enumerate(later) if x != u and x not in neighbours[u]} for u in later]
-        found = SetOutcome(None, ceiling - weights[v])
+        found = BestSet(ceiling - weights[v])
         try:
             clock.check()
             find_heaviest(others, [weights[u] for u in later], settings, clock, found)
@@ -70,6 +69,5 @@ def search_neighbourhoods(
             clique = grow_clique(
                 neighbours, [v, *(later[i] for i in found.members or ())], weights.__getitem__
             )
-            if (weight := sum(weights[u] for u in clique)) > record:
-                outcome.members, record = clique, weight
-    outcome.bound = max(0, record)
+            best.offer(clique, weights)
+    best.bound = max(0, best.weight)

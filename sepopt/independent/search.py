@@ -12,12 +12,12 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from sepopt.core.clock import Clock, Stopped
-from sepopt.core.outcome import SetOutcome
 from sepopt.core.problem import Problem
 from sepopt.core.settings import Settings
 from sepopt.graphs.chordal import elimination_order
 from sepopt.independent.annealing import Annealing
-from sepopt.independent.bounds import Best, cover_bound, extended, greedy_set
+from sepopt.independent.best import BestSet
+from sepopt.independent.bounds import cover_bound, extended, greedy_set
 from sepopt.independent.branching import Branching, components_left, is_small
 from sepopt.independent.chordal import along_order
 from sepopt.independent.reductions import RULES, ReducedGraph
@@ -36,7 +36,7 @@ def find_heaviest(
     weights: Sequence[int],
     settings: Settings,
     clock: Clock,
-    outcome: SetOutcome,
+    outcome: BestSet,
     tolerance: Fraction = Fraction(0),
 ) -> None:
     """Find a heaviest independent set, which is also maximal, and prove it to a relative `tolerance`.
@@ -44,16 +44,18 @@ def find_heaviest(
     If the clock stops it, `outcome` has the best set and bound that were reached.
     """
     if is_slow_to_reduce := len(weights) >= _LEAST_SLOW_NODES:
-        outcome.members = greedy_set(neighbours, weights, range(len(weights)))
+        outcome.offer(greedy_set(neighbours, weights, range(len(weights))), weights)
     if settings.uses("chordal") and (order := elimination_order(neighbours)) is not None:
-        outcome.members = extended(along_order(neighbours, weights, order), neighbours, range(len(weights)))
-        outcome.bound = sum(weights[v] for v in outcome.members)
+        outcome.offer(
+            extended(along_order(neighbours, weights, order), neighbours, range(len(weights))), weights
+        )
+        outcome.bound = outcome.weight
         return
     try:
         search = _Search(neighbours, weights, settings, clock, outcome, tolerance)
     except Stopped:
         if not is_slow_to_reduce:
-            outcome.members = greedy_set(neighbours, weights, range(len(weights)))
+            outcome.offer(greedy_set(neighbours, weights, range(len(weights))), weights)
         raise
     try:
         search.run()
@@ -70,18 +72,18 @@ class _Search:
         weights: Sequence[int],
         settings: Settings,
         clock: Clock,
-        outcome: SetOutcome,
+        outcome: BestSet,
         tolerance: Fraction,
     ) -> None:
         self._original, self._outcome, self._tolerance = neighbours, outcome, tolerance
-        self._settings, self._clock = settings, clock
+        self._weights, self._settings, self._clock = weights, settings, clock
         self._graph = graph = ReducedGraph(neighbours, weights, settings.disable, clock)
         self._start = graph.mark()
         graph.reduce()
         self._reduced = graph.mark()
         self._parts = []
         for nodes in components_left(graph, range(len(weights))):
-            best = Best(0, cover_bound(graph.neighbours, graph.weights, nodes, clock))
+            best = BestSet(cover_bound(graph.neighbours, graph.weights, nodes, clock))
             best.offer(greedy_set(graph.neighbours, graph.weights, nodes), graph.weights)
             self._parts.append((nodes, best))
         self._next_report = 0.0
@@ -107,7 +109,7 @@ class _Search:
     def publish(self) -> None:
         found = (v for _, best in self._parts for v in best.members or ())
         members = self._graph.lift(found, self._start, self._reduced)
-        self._outcome.members = extended(members, self._original, range(len(self._original)))
+        self._outcome.offer(extended(members, self._original, range(len(self._original))), self._weights)
         self._outcome.bound = self._reduced.gain + sum(best.bound for _, best in self._parts)
 
     def _report(self) -> None:
@@ -123,7 +125,7 @@ class _Search:
             and self._graph.mean_degree(nodes) < _MOST_PROGRAM_DENSITY * len(nodes)
         )
 
-    def _anneal(self, nodes: list[int], best: Best) -> Annealing | None:
+    def _anneal(self, nodes: list[int], best: BestSet) -> Annealing | None:
         if is_small(nodes) or {"annealing", "compiled"} & self._settings.disable:
             return None
         graph = self._graph
@@ -131,7 +133,7 @@ class _Search:
         annealing.cool(5 if self._suits_program(nodes) else 3)
         return annealing
 
-    def _by_program(self, nodes: list[int], best: Best) -> None:
+    def _by_program(self, nodes: list[int], best: BestSet) -> None:
         from sepopt.formulations import independent_set
         from sepopt.solvers.minimise import Watcher, minimise
 
@@ -139,8 +141,8 @@ class _Search:
             best.offer([v for v, is_out in zip(nodes, left_out, strict=True) if not is_out], graph.weights)
             self._report()
 
-        def tighten(least_left_out: int) -> None:
-            best.bound = min(best.bound, total - least_left_out)
+        def tighten(least_left_out: int, word: str = "") -> None:
+            best.tighten(total - least_left_out, word)
             self._report()
 
         self.publish()

@@ -5,10 +5,10 @@ import networkx as nx
 import pytest
 
 from sepopt.core.clock import Clock, Stopped
-from sepopt.core.outcome import SetOutcome
 from sepopt.core.settings import Settings
 from sepopt.independent import branching, heaviest_independent_set, search
 from sepopt.independent import complement as cliques
+from sepopt.independent.best import BestSet
 from sepopt.independent.search import TECHNIQUES, find_heaviest
 from tests.brute import best_independent_weight, random_graph
 from tests.independent.support import (
@@ -42,7 +42,7 @@ def route(request, monkeypatch):
 
 def optimum(graph, disable=(), find=find_heaviest, clock=None):
     neighbours, weights = as_lists(graph)
-    outcome = SetOutcome(None, sum(weights))
+    outcome = BestSet(sum(weights))
     find(neighbours, weights, Settings(disable=frozenset(disable)), clock or Clock(), outcome, Fraction(0))
     kept_apart = graph if find is find_heaviest else complement(graph)
     assert weight_if_independent(kept_apart, outcome.members) == outcome.bound
@@ -116,7 +116,7 @@ def test_a_stop_at_any_point_leaves_a_set_and_a_true_bound(route, find, monkeypa
     best = optimum(graph, find=find, clock=counter)
     bounds = set()
     for checks in range(0, counter.checks, counter.checks // 25):
-        outcome = SetOutcome([], sum(weights))
+        outcome = BestSet(sum(weights), members=[])
         with pytest.raises(Stopped):
             find(neighbours, weights, Settings(), CountingClock(checks), outcome, Fraction(0))
         assert weight_if_independent(kept_apart, outcome.members) <= best <= outcome.bound
