@@ -1,11 +1,12 @@
 """`sepopt export`."""
 
 import argparse
-from pathlib import Path
+import re
 
+from sepopt.cli.files import Outputs, add_output_argument
 from sepopt.cli.inputs import add_graph_arguments, load_graph
 from sepopt.cli.options import add_limit_arguments, limit_keywords
-from sepopt.cli.output import Exit, warn
+from sepopt.cli.output import warn
 from sepopt.core.errors import InputError
 
 
@@ -18,27 +19,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="vector",
         help="vector (default), bit, level, stable-set or independent-set",
     )
-    parser.add_argument("-o", "--output", metavar="FILE", required=True, help="MODEL.lp or MODEL.mps")
+    add_output_argument(parser, "MODEL.lp or MODEL.mps", required=True)
     add_limit_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    from sepopt.api.export import model_text
-    from sepopt.api.solve import read_m
-    from sepopt.core.problem import Problem
-    from sepopt.core.terms import read_terms
-    from sepopt.io.atomic import write_atomically
+    from sepopt.api.export import export, model_ending
 
-    ending = Path(args.output).suffix.lower()
-    if ending not in (".lp", ".mps"):
-        raise InputError(
-            f"{args.output}: a model cannot be written in this form. End the name with .lp or .mps."
-        )
-    if args.m is None and args.formulation != "independent-set":
-        raise InputError("A model needs the number of experiments. Give -m.")
+    outputs = Outputs(args, model_ending)
     graph = load_graph(args)
-    terms = read_terms(graph, **limit_keywords(args, graph))
-    problem = Problem.from_graph(graph, terms, read_m(args.m or 0), args.strong)
-    write_atomically(args.output, model_text(problem, args.formulation, ending))
-    warn(f"Wrote {args.output}." + " Its optimum is only a lower bound." * (args.formulation == "level"))
-    return Exit.ANSWER
+    limits = limit_keywords(args, graph)
+    if limits.pop("budget") is not None:
+        raise InputError("A budget takes several programs, so it cannot be exported. Use --miss.")
+
+    def write(path: str) -> None:
+        text = export(graph, args.m, args.strong, output=path, formulation=args.formulation, **limits)
+        for caveat in re.findall(r"(?m)^[\\*] (The objective is .*|Its optimum is .*)", text):
+            warn(caveat)
+
+    outputs.write(write)
+    return outputs.status()

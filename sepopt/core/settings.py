@@ -26,11 +26,11 @@ TECHNIQUES = (
     "levels",
     "low-degree",
     "obstacles",
+    "profile-cuts",
     "quick-bound",
     "quick-design",
     "rounding-cuts",
     "sat-first",
-    "solver-cuts",
     "stable-sets",
     "symmetry",
     "tree",
@@ -38,7 +38,7 @@ TECHNIQUES = (
     "weight-limits",
 )
 # Techniques that are gone. Switching one off is still accepted, and changes nothing.
-RETIRED: tuple[str, ...] = ()
+RETIRED: tuple[str, ...] = ("solver-cuts",)
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ _MOST_VECTOR_ROWS = 3_000_000
 def fits_vector_model(problem: Problem) -> bool:
     """Whether there are few enough vectors to list them for each node and edge."""
     top = max((span[-1] for span in weight_ranges(problem)), default=0)
-    vectors = sum(comb(problem.m, k) for k in range(top + 1)) << (top if problem.strong else 0)
+    vectors = sum(comb(problem.m, k) for k in range(top + 1)) << (0 if problem.kind == "separating" else top)
     return vectors * (problem.n + len(problem.edges)) <= _MOST_VECTOR_ROWS
 
 
@@ -45,9 +45,10 @@ def solve_program(
     effort: float | None = None,
 ) -> None:
     """Run the program on `settings.solver` until the problem is settled or the effort is spent."""
-    problem, prover = best.problem, (name, settings.solver)
+    problem = best.problem
     watcher = Watcher(
-        lambda values: best.offer(program.decode(values)), lambda b: best.raise_bound(b, prover)
+        lambda values: best.offer(program.decode(values)),
+        lambda bound, word: best.raise_bound(bound, (name, word)),
     )
     while not best.is_settled:
         answer = minimise(
@@ -61,6 +62,6 @@ def solve_program(
             tolerance=problem.tolerance,
         )
         if answer.infeasible:
-            best.prove_infeasible(prover)
+            best.prove_infeasible((name, answer.word))
         if answer.values is None or not cut_overshoot(program.model, problem, program.missed, answer.values):
             return

@@ -1,4 +1,4 @@
-"""Maximum-weight independent set with clique rows (models/independent-set.md)."""
+"""Maximum-weight independent set with clique rows (docs/programs.md)."""
 
 from sepopt.core.clock import Clock
 from sepopt.core.problem import Problem

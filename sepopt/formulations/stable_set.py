@@ -1,4 +1,4 @@
-"""The `stable-set` program: each vector goes to one maximal independent set (models/stable-set.md)."""
+"""The `stable-set` program: each vector goes to one maximal independent set (docs/programs.md)."""
 
 from collections.abc import Sequence
 from itertools import islice

@@ -1,4 +1,4 @@
-"""The `vector` program: each node picks one 0/1 vector (models/vector.md)."""
+"""The `vector` program: each node picks one 0/1 vector (docs/programs.md)."""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -7,7 +7,7 @@ from math import comb
 from sepopt.core.clock import Clock
 from sepopt.core.problem import Problem
 from sepopt.core.vectors import of_weight
-from sepopt.formulations.limits import add_allowance, add_size_cap, weight_ranges
+from sepopt.formulations.limits import add_allowance, add_size_cap, one_way_needs, weight_ranges
 from sepopt.formulations.model import Model, Program, Values, refuse_beyond_limit, summed
 from sepopt.graphs.cliques import useful_cliques
 
@@ -56,6 +56,8 @@ def extend(model: Model, missed: list[int], choices: Choices, problem: Problem, 
             # s nodes of a clique on clashing vectors lose at least s − 1 of its edges.
             if len(taken) > 1:
                 model.add(summed(taken) + summed(excuses, -1), high=1)
+    if problem.needs:
+        _add_one_way_rows(model, missed, choices, problem, clock)
 
     def entry(v: int, j: int) -> list[int]:
         return [variable for vector, variable in choices[v].items() if vector >> j & 1]
@@ -73,6 +75,21 @@ def extend(model: Model, missed: list[int], choices: Choices, problem: Problem, 
 
     add_size_cap(model, problem, entry)
     return Program(model, entry, decode, start, missed)
+
+
+def _add_one_way_rows(
+    model: Model, missed: list[int], choices: Choices, problem: Problem, clock: Clock
+) -> None:
+    """Where u is needed without v, no vector lies both above u's and below v's."""
+    pairs = list(one_way_needs(problem))
+    refuse_beyond_limit(sum(len(choices[u]) * (len(choices[u]) + len(choices[v])) for u, v in pairs) // 8)
+    for u, v in pairs:
+        excuse = [(missed[problem.edge_index(u, v)], -1)] if missed else []
+        for between in choices[u]:
+            clock.check()
+            if above := [y for vector, y in choices[v].items() if vector & between == between]:
+                below = [y for vector, y in choices[u].items() if vector & between == vector]
+                model.add(summed(below + above) + excuse, high=1)
 
 
 def _chains(vectors: set[int], problem: Problem) -> list[list[int]]:

@@ -1,4 +1,4 @@
-"""HiGHS, through highspy."""
+"""HiGHS, through highspy. It reports failure by status and never raises, so every call is checked."""
 
 import math
 from collections.abc import Sequence
@@ -8,56 +8,82 @@ import highspy
 import numpy as np
 
 from sepopt.core.clock import Clock
+from sepopt.core.errors import VerificationError
 from sepopt.formulations.model import Model
 from sepopt.solvers.job import Job, Listener, Report
 
 _Status = highspy.HighsModelStatus
+_ERROR = highspy.HighsStatus.kError
 _SLOW_HEURISTICS = ("feasibility_jump", "rins", "rens", "root_reduced_cost")
+
+
+def checked(status: Any) -> None:
+    """For calls that change a model or an option: after a failure it would solve another problem."""
+    if status == _ERROR:
+        raise VerificationError("HiGHS refused a model or an option. Please report this input.")
+
+
+def set_options(highs: Any, **options: object) -> None:
+    for name, value in options.items():
+        checked(highs.setOptionValue(name, value))
 
 
 def new_solver(seed: int = 0, threads: int | None = None) -> Any:
     highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("random_seed", seed % 2**31)
-    highs.setOptionValue("threads", threads or 1)
+    set_options(highs, output_flag=False, random_seed=seed % 2**31, threads=threads or 1)
     return highs
+
+
+def solve(highs: Any) -> Any:
+    """Run, and return the model's status."""
+    if highs.run() == _ERROR and highs.getModelStatus() == _Status.kNotset:
+        # The first run in a thread fixes HiGHS's number of workers, and it refuses to run with another.
+        highs.resetGlobalScheduler(True)
+        highs.run()
+    return highs.getModelStatus()
+
+
+def add_variables(highs: Any, costs: Sequence[float] | np.ndarray) -> None:
+    """Add variables from 0 to 1."""
+    count, nowhere = len(costs), np.zeros(0, np.int32)
+    bounds = np.zeros(count), np.ones(count)
+    checked(highs.addCols(count, np.array(costs, float), *bounds, 0, nowhere, nowhere, np.zeros(0)))
 
 
 def add_rows(highs: Any, model: Model, first: int = 0) -> None:
     """Add the model's rows from the `first` on."""
     begin = model.starts[first]
-    highs.addRows(
-        len(model.low) - first,
-        np.array([-math.inf if low is None else low for low in model.low[first:]], float),
-        np.array([math.inf if high is None else high for high in model.high[first:]], float),
-        len(model.variables) - begin,
-        np.array(model.starts[first:-1], np.int32) - begin,
-        np.array(model.variables[begin:], np.int32),
-        np.array(model.coefficients[begin:], float),
+    checked(
+        highs.addRows(
+            len(model.low) - first,
+            np.array([-math.inf if low is None else low for low in model.low[first:]], float),
+            np.array([math.inf if high is None else high for high in model.high[first:]], float),
+            len(model.variables) - begin,
+            np.array(model.starts[first:-1], np.int32) - begin,
+            np.array(model.variables[begin:], np.int32),
+            np.array(model.coefficients[begin:], float),
+        )
     )
 
 
 def run(job: Job, clock: Clock, listen: Listener) -> Report:
     highs = new_solver(job.seed, job.threads)
     count = len(job.costs)
-    highs.addVars(count, np.zeros(count), np.ones(count))
-    highs.changeColsCost(count, np.arange(count, dtype=np.int32), np.array(job.costs, float))
+    add_variables(highs, job.costs)
     add_rows(highs, job.model)
-    highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
-    highs.setOptionValue("mip_rel_gap", 0.0)
-    highs.setOptionValue("time_limit", float(job.seconds))
+    checked(highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8)))
+    set_options(highs, mip_rel_gap=0.0, time_limit=float(job.seconds))
     if job.effort is not None:
-        highs.setOptionValue("mip_max_nodes", int(job.effort))
+        set_options(highs, mip_max_nodes=int(job.effort))
     if job.cutoff is not None:
-        highs.setOptionValue("objective_bound", job.cutoff)
+        set_options(highs, objective_bound=job.cutoff)
     if job.brief:
-        for heuristic in _SLOW_HEURISTICS:
-            highs.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
-        highs.setOptionValue("mip_detect_symmetry", False)
+        slow = {f"mip_heuristic_run_{heuristic}": False for heuristic in _SLOW_HEURISTICS}
+        set_options(highs, mip_detect_symmetry=False, **slow)
     # It would complete a partial start by solving a smaller problem, and report that problem's bounds.
     if len(job.start) == count:
         indices, values = np.array(list(job.start), np.int32), np.array(list(job.start.values()), float)
-        highs.setSolution(len(indices), indices, values)
+        checked(highs.setSolution(len(indices), indices, values))
     ceiling = math.inf if job.cutoff is None else job.cutoff
     reported = 0.0
 
@@ -74,7 +100,7 @@ def run(job: Job, clock: Clock, listen: Listener) -> Report:
 
     highs.cbMipImprovingSolution += on_solution
     highs.cbMipInterrupt += on_poll
-    highs.run()
+    solve(highs)
     report = _final_report(highs, ceiling, reported)
     pivots = max(0, highs.getInfo().simplex_iteration_count)
     report.effort = 0.005 + (pivots + 200) * (5e-5 + 3e-9 * len(job.model.variables))

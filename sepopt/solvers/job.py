@@ -1,6 +1,6 @@
 """What a back end is asked, and how it answers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from sepopt.formulations.model import Model
@@ -16,7 +16,7 @@ class Job:
 
     solver: str
     model: Model
-    costs: list[float]
+    costs: Sequence[float]
     seconds: float
     seed: int = 0
     threads: int | None = None
@@ -32,7 +32,7 @@ class Report:
     """Progress or the final word. Every solution costs at least `bound`: infinity if there is none."""
 
     values: list[int] | None = None
-    bound: float = 0.0
+    bound: float = 0
     finished: bool = False
     # The work that it took, in the unit of `Clock.effort`.
     effort: float = 0.0

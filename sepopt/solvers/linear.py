@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 
 from sepopt.core.clock import Clock
 from sepopt.formulations.model import Model
-from sepopt.solvers.highs import add_rows, new_solver
+from sepopt.solvers.highs import add_rows, add_variables, checked, new_solver, set_options, solve
+from sepopt.solvers.rounding_cuts import Floats, SparseRows, rounding_cut
 
-Floats = NDArray[np.float64]
 # For each variable: its fixed value, or FREE. Variables beyond its end are free.
 Fixing = NDArray[np.int8]
 FREE = -1
 _Status = highspy.HighsModelStatus
+_OK = highspy.HighsStatus.kOk
 _NOTHING_FIXED: Fixing = np.zeros(0, np.int8)
 
 
@@ -25,33 +26,41 @@ class Relaxed:
     """No solution costs less than `bound`. `point` is None if none is of interest, or if the solver failed.
 
     `value` is the bound before rounding, and `reduced` what it gains if a free variable leaves the
-    side that it prefers. Both are in the relaxation's own unit.
+    side that it prefers. Both are in the relaxation's own unit, as are the `duals` behind them.
     """
 
     point: Floats | None
     bound: int
     value: float
     reduced: Floats
+    duals: Floats
+
+
+def blur(model: Model) -> int:
+    """Floating-point duals cannot tell closer costs apart. A tree would try every branch between them."""
+    return sum(model.objective) // 10**10
 
 
 class Relaxation:
     def __init__(self, model: Model, clock: Clock) -> None:
         self.model, self.clock = model, clock
         self.highs = new_solver()
-        self.highs.setOptionValue("presolve", "off")
-        self.highs.setOptionValue("simplex_strategy", 0)  # Primal after new columns, dual after new rows.
+        # Strategy 0 is primal after new columns, and dual after new rows.
+        set_options(self.highs, presolve="off", simplex_strategy=0)
         self.grain = 1 << (max(model.objective, default=0) >> 20).bit_length()
         self.costs = np.zeros(0)
         # Rows that a subclass puts before the model's.
         self.own_rows = 0
         self._fixing = _NOTHING_FIXED
-        self._low, self._high, self._coefficients = np.zeros((3, 0))
-        self._variables, self._row_of = np.zeros((2, 0), np.intp)
+        self._rows, self._taken = SparseRows(), 0
+        self._is_cut = np.zeros(0, bool)
 
     def solve(self, fixing: Fixing | None = None, below: int | None = None) -> Relaxed:
         """Solve from the last basis, with whatever the model has gained since."""
         self.add_variables()
-        self._add_rows()
+        if len(self.model.low) > self._taken and len(self.costs):
+            self._add_rows(self.model, self._taken)
+            self._taken = len(self.model.low)
         self._fix(_NOTHING_FIXED if fixing is None else fixing)
         status = self._run()
         if status == _Status.kOptimal:
@@ -59,12 +68,32 @@ class Relaxation:
             point = np.array(solution.col_value[: len(self.costs)])
             return self.bounded(point, np.array(solution.row_dual))
         if status == _Status.kModelEmpty:
-            return Relaxed(np.zeros(0), self.model.offset, 0.0, self.costs)
-        ray = np.zeros(self.own_rows + len(self._low))
-        if status == _Status.kInfeasible and (found := self.highs.getDualRay())[1]:
+            return Relaxed(np.zeros(0), self.model.offset, 0.0, self.costs, np.zeros(0))
+        ray = np.zeros(self.own_rows + len(self._is_cut))
+        if status == _Status.kInfeasible and (found := self.highs.getDualRay())[0] == _OK and found[1]:
             ray = np.array(found[2])
         # Far enough along the ray of an infeasible program, the bound exceeds the cost of every variable.
         return self.bounded(None, ray * 1e6 * (1 + self.costs.sum()) / (np.abs(ray).max(initial=0) or 1))
+
+    def tighten(self, point: Floats, most: int) -> bool:
+        """Add up to `most` rounding cuts against the last solve's point, and drop the idle ones."""
+        status, basic = self.highs.getBasicVariables()
+        if status != _OK or self.own_rows:
+            return False
+        distance = np.where(basic >= 0, np.abs(point - point.round())[np.maximum(basic, 0)], 0)
+        activity, found = self._rows.times(point), {}
+        for place in np.argsort(-distance, kind="stable")[: min(3 * most, int((distance > 0.02).sum()))]:
+            self.clock.check()
+            status, multipliers = self.highs.getBasisInverseRow(int(place))
+            self.clock.effort += 2e-4 + 3e-8 * (len(point) + len(basic))
+            if status == _OK and (cut := rounding_cut(self._rows, multipliers, point, activity)):
+                found[cut.terms] = cut
+        self._drop_rows(self._is_cut & (self._rows.high - activity > 1e-6))
+        cuts = Model()
+        for cut in sorted(found.values(), key=lambda cut: -cut.depth)[:most]:
+            cuts.add(cut.terms, high=cut.high)
+        self._add_rows(cuts, 0)
+        return bool(found)
 
     def estimate(self, fixing: Fixing, iterations: int) -> float:
         """A quick guess at `value`, for choosing a branch. It proves nothing."""
@@ -78,46 +107,42 @@ class Relaxation:
 
     def bounded(self, point: Floats | None, duals: Floats) -> Relaxed:
         """Weak duality holds for any multipliers, however inexact (Neumaier and Shcherbina 2004)."""
-        costs, constants = self.priced_costs(duals[: self.own_rows])
-        duals = duals[self.own_rows :]
-        sides = np.where(duals > 0, self._low, self._high)
+        given, rows = np.where(np.isfinite(duals), duals, 0), self._rows
+        costs, constants = self.priced_costs(given[: self.own_rows])
+        duals = given[self.own_rows :]
+        sides = np.where(duals > 0, rows.low, rows.high)
         duals = np.where(np.isnan(sides), 0.0, duals)
-        terms = self._coefficients * duals[self._row_of]
-        reduced = costs - np.bincount(self._variables, terms, len(costs))
+        terms = rows.coefficients * duals[rows.row_of]
+        reduced = costs - np.bincount(rows.variables, terms, len(costs))
         least = np.where(self._fixing == FREE, np.minimum(reduced, 0), reduced * self._fixing)
         parts = np.concatenate([np.where(duals, duals * sides, 0), least, constants])
         # Each sum has at most this many terms, and each term errs by one part in 2^53.
         longest = np.count_nonzero(duals) + 300
         size = np.abs(parts).sum() + np.abs(terms).sum() + np.abs(costs).sum() + self.costs.sum()
         value = math.fsum(parts.tolist()) - float(size * longest) * 2.0**-52
-        return Relaxed(
-            point, self.model.offset + max(0, math.ceil(Fraction(value) * self.grain)), value, reduced
-        )
+        bound = self.model.offset + max(0, math.ceil(Fraction(value) * self.grain))
+        return Relaxed(point, bound, value, reduced, given)
 
     def priced_costs(self, duals: Floats) -> tuple[Floats, Floats]:
         """The costs, and constants to add, with the subclass's rows moved into the objective."""
         return self.costs, np.zeros(0)
 
     def add_variables(self) -> None:
-        model, known = self.model, len(self.costs)
-        if count := len(model.objective) - known:
-            self.costs = np.append(self.costs, [cost / self.grain for cost in model.objective[known:]])
-            self._fixing = np.append(self._fixing, np.full(count, FREE, np.int8))
-            self.highs.addVars(count, np.zeros(count), np.ones(count))
-            self.highs.changeColsCost(
-                count, np.arange(known, known + count, dtype=np.int32), self.costs[known:]
-            )
+        if costs := [cost / self.grain for cost in self.model.objective[len(self.costs) :]]:
+            self.costs = np.append(self.costs, costs)
+            self._fixing = np.append(self._fixing, np.full(len(costs), FREE, np.int8))
+            add_variables(self.highs, costs)
 
-    def _add_rows(self) -> None:
-        model, first = self.model, len(self._low)
-        if len(model.low) > first and len(self.costs):
-            add_rows(self.highs, model, first)
-            begin, rows = model.starts[first], np.arange(first, len(model.low))
-            self._low = np.append(self._low, np.array(model.low[first:], float))
-            self._high = np.append(self._high, np.array(model.high[first:], float))
-            self._coefficients = np.append(self._coefficients, model.coefficients[begin:])
-            self._variables = np.append(self._variables, model.variables[begin:])
-            self._row_of = np.append(self._row_of, np.repeat(rows, np.diff(model.starts[first:])))
+    def _add_rows(self, model: Model, first: int) -> None:
+        add_rows(self.highs, model, first)
+        self._rows.extend(model, first)
+        self._is_cut = np.append(self._is_cut, np.full(len(model.low) - first, model is not self.model))
+
+    def _drop_rows(self, dropped: NDArray[np.bool_]) -> None:
+        if dropped.any():
+            checked(self.highs.deleteRows(int(dropped.sum()), np.flatnonzero(dropped).astype(np.int32)))
+            self._rows.keep(~dropped)
+            self._is_cut = self._is_cut[~dropped]
 
     def _fix(self, fixing: Fixing) -> None:
         wanted = np.full(len(self.costs), FREE, np.int8)
@@ -125,7 +150,9 @@ class Relaxation:
         changed = np.flatnonzero(wanted != self._fixing).astype(np.int32)
         if len(changed):
             values = wanted[changed]
-            self.highs.changeColsBounds(len(changed), changed, (values == 1) * 1.0, (values != 0) * 1.0)
+            checked(
+                self.highs.changeColsBounds(len(changed), changed, (values == 1) * 1.0, (values != 0) * 1.0)
+            )
             self._fixing = wanted
 
     def _run(self) -> highspy.HighsModelStatus:
@@ -138,11 +165,11 @@ class Relaxation:
     def _step(self, iterations: int) -> highspy.HighsModelStatus:
         self.clock.check()
         highs = self.highs
-        highs.setOptionValue("simplex_iteration_limit", iterations)
-        highs.run()
+        set_options(highs, simplex_iteration_limit=iterations)
+        status = solve(highs)
         state, pivots = highs.getInfoValue("simplex_iteration_count")
-        pivots = max(0, pivots) if state == highspy.HighsStatus.kOk else 0  # Else it is uninitialised.
+        pivots = max(0, pivots) if state == _OK else 0  # Else it is uninitialised.
         self.clock.effort += 2e-4 + (pivots + 10) * (
             1e-5 + 1.5e-9 * highs.getNumNz() + 2e-8 * highs.getNumRow()
         )
-        return highs.getModelStatus()
+        return status

@@ -1,10 +1,15 @@
-"""Run a model on a back end, and turn its floating-point claims into integer bounds that hold."""
+"""Minimise a model, with bounds that hold (docs/programs.md).
+
+A floating-point solver's bound counts only if the user named that solver, and then less a margin.
+Whatever it leaves open, and every claim of infeasibility, is settled on checked duals or in integers.
+"""
 
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 
 from sepopt.core.clock import Clock, Stopped
 from sepopt.core.errors import InputError
@@ -13,31 +18,34 @@ from sepopt.formulations.model import Model, Values
 from sepopt.solvers.job import Job, Listener, Report
 from sepopt.solvers.process import run_apart, run_here
 
-# Floating-point solvers get objectives of at most this size, and their bounds lose the margin:
-# thousands of times their own tolerances, yet under 1e-10 of that size.
+# Floating-point solvers get costs scaled down to this size.
 _FLOAT_RANGE = 1 << 26
-_FLOAT_MARGIN = Fraction(1, 200)
-_INTEGER_RANGE = 1 << 53
+# How far from whole a variable may be by each solver's defaults. Their other tolerances are no larger.
+_TOLERANCES = {"highs": 1e-6, "cbc": 1e-6, "scip": 1e-6, "glpk": 1e-5, "gurobi": 1e-5, "cplex": 1e-5}
+_UNKNOWN_TOLERANCE = 1e-4
 # Smaller models stop when asked, and would spend most of their time starting a process.
 _NONZEROS_IN_PROCESS = 150_000
+# The tree's effort before CP-SAT takes over: a start, and more for each coefficient.
+_TREE_EFFORT = 0.3, 2e-5
+_GUIDING_NODES = 200
 
 
 @dataclass(frozen=True)
 class Watcher:
-    """Called during the run with each solution, and with each proved bound on the objective."""
+    """Called with each solution, and with each bound and the solver whose word it is ("" if checked here)."""
 
     solution: Callable[[Values], object] = lambda values: None
-    bound: Callable[[int], object] = lambda bound: None
+    bound: Callable[[int, str], object] = lambda bound, word: None
 
 
 @dataclass
 class Answer:
-    """`infeasible` is proved, whatever the cutoff. `finished` is False if the effort ran out."""
+    """`infeasible` is proved, whatever the cutoff. `word` is that of the last thing proved."""
 
     values: Values | None = None
     bound: int = 0
     infeasible: bool = False
-    finished: bool = False
+    word: str = ""
 
 
 def check_solver_name(solver: str) -> None:
@@ -57,78 +65,156 @@ def minimise(
     tolerance: Fraction = Fraction(0),
     brief: bool = False,
 ) -> Answer:
-    """Minimise until the bound meets the best solution, or reaches `below`. Raises `Stopped`.
+    """Minimise until the bound is within `tolerance` of the best solution, or of `below`. Raises `Stopped`.
 
-    If rounding leaves a gap above `tolerance`, CP-SAT closes it in integers.
+    `effort` caps CP-SAT's work. If `brief`, a good solution that costs less than `below` is enough.
     """
-    watcher = watcher or Watcher()
+    job = Job(settings.solver, model, [], 0.0, settings.seed, settings.threads, start or {}, brief=brief)
+    run = _Run(job, below, tolerance, clock, watcher or Watcher())
     if model.contradictory:
-        return Answer(infeasible=True, finished=True)
-    answer = Answer(bound=model.offset)
-    if not model.names or (below is not None and below <= model.offset):
-        if not model.names:
-            answer.values = []
-            watcher.solution([])
-        watcher.bound(answer.bound)
-        return replace(answer, finished=True)
-    solver = "highs" if settings.solver == "auto" else settings.solver
-    job = Job(solver, model, [], 0.0, settings.seed, settings.threads, start or {}, None, effort, brief)
-    _attempt(job, below, clock, watcher, answer)
-    if answer.finished and not answer.infeasible:
-        known = [] if answer.values is None else [model.value(answer.values)]
-        best = min(known + ([] if below is None else [below]), default=None)
-        if best is None or answer.bound < best * (1 - tolerance / 2):
-            _attempt(replace(job, solver="cpsat", start={}, effort=None), best, clock, watcher, answer)
-    return answer
+        return Answer(infeasible=True)
+    run.raise_bound(model.offset, "")
+    if not model.names:
+        run.offer([])
+    stages = {
+        "auto": [run.branch, run.guide],
+        "cpsat": [],
+    }.get(settings.solver, [run.ask_named_solver, run.branch])
+    for stage in [*stages, lambda: run.ask_cpsat(effort)]:
+        if run.is_settled or (brief and run.below != below):
+            break
+        stage()
+    return run.answer
 
 
-def _attempt(job: Job, below: int | None, clock: Clock, watcher: Watcher, answer: Answer) -> None:
-    model = job.model
-    # No solution of interest uses a variable that costs `below` by itself, so its cost can be capped.
-    room = None if below is None or below - model.offset > sum(model.objective) else below - model.offset
-    costs = model.objective if room is None else [min(cost, room) for cost in model.objective]
-    if job.solver == "cpsat":
-        grain, margin = sum(costs) // _INTEGER_RANGE + 1, Fraction(0)
-        job.costs = [cost // grain for cost in costs]
-    else:
-        grain, margin = (
-            1 << ((sum(costs) if room is None else room) // _FLOAT_RANGE).bit_length(),
-            _FLOAT_MARGIN,
-        )
-        job.costs = [cost / grain for cost in costs]
-    if room is not None:
-        job.cutoff = float(Fraction(2 * room - 1, 2 * grain) + 2 * margin)
+class _Run:
+    def __init__(
+        self, job: Job, below: int | None, tolerance: Fraction, clock: Clock, watcher: Watcher
+    ) -> None:
+        self.job, self.model, self.clock, self.watcher = job, job.model, clock, watcher
+        self.below, self.tolerance = below, tolerance
+        self.answer, self._value = Answer(), 0
 
-    def listen(report: Report) -> None:
-        if report.values is not None:
-            if answer.values is None or model.value(report.values) < model.value(answer.values):
-                answer.values = report.values
-            watcher.solution(report.values)
-        if math.isfinite(report.bound):
-            bound = model.offset + math.ceil((Fraction(report.bound) - margin) * grain)
-            if bound > answer.bound:
-                answer.bound = bound
-                watcher.bound(bound)
+    @property
+    def goal(self) -> int | None:
+        """A bound that settles it."""
+        if self.answer.values is None or self.below is None:
+            return self.below
+        return min(self.below, self._value - int(self._value * self.tolerance / 2))
 
-    clock.check()
-    job.seconds = clock.remaining()
-    is_apart = job.solver.startswith("pyomo:") or len(model.variables) > _NONZEROS_IN_PROCESS
-    watcher.bound(answer.bound)
-    with _latest_held_back(job, listen) as listener:
-        report = (run_apart if is_apart else run_here)(job, clock, listener)
-    listen(report)
-    clock.effort += report.effort
-    answer.finished = report.finished
-    answer.infeasible = report.bound == math.inf
-    if not report.finished:
+    @property
+    def is_settled(self) -> bool:
+        return self.answer.infeasible or (self.goal is not None and self.answer.bound >= self.goal)
+
+    def offer(self, values: Values) -> None:
+        value = self.model.value(values)
+        if self.answer.values is None or value < self._value:
+            self.answer.values, self._value = values, value
+            self.below = value if self.below is None else min(self.below, value)
+        self.watcher.solution(values)
+
+    def raise_bound(self, bound: float, word: str) -> None:
+        if bound > self._most:
+            self.answer.infeasible, self.answer.word = True, word
+        elif bound > self.answer.bound:
+            self.answer.bound, self.answer.word = int(bound), word
+            self.watcher.bound(self.answer.bound, word)
+
+    @cached_property
+    def _most(self) -> int:
+        return self.model.offset + sum(self.model.objective)
+
+    def _capped_costs(self) -> tuple[list[int], int | None]:
+        """The costs, and the room below the goal. No solution of interest uses a variable that fills it."""
+        if self.goal is None or self.goal > self._most:
+            return self.model.objective, None
+        room = self.goal - self.model.offset
+        return [min(cost, room) for cost in self.model.objective], room
+
+    def branch(self) -> None:
+        """A spell of branch and cut on checked duals. It settles the models whose relaxation is close."""
+        from sepopt.solvers.linear import Floats, Relaxation, blur
+        from sepopt.solvers.tree import Tree
+
+        costs, _ = self._capped_costs()
+        model = replace(self.model, objective=costs)
+        unseen = 0 if self.tolerance else blur(model)
+
+        def accept(point: Floats, is_whole: bool) -> bool:
+            if is_whole and model.admits(values := point.round().astype(int).tolist()):
+                self.offer(values)
+            return False
+
+        def below() -> int:
+            return self._most + 1 if self.goal is None or self.goal > self._most else self.goal - unseen
+
+        end = self.clock.effort + _TREE_EFFORT[0] + _TREE_EFFORT[1] * len(model.variables)
+        for bound in Tree(Relaxation(model, self.clock), below, accept, rounding=True).bounds():
+            self.raise_bound(bound, "")
+            if self.clock.effort > end:
+                return
+
+    def guide(self) -> None:
+        """HiGHS looks for solutions. Its bounds are ignored."""
+        self._ask_in_floats(replace(self.job, solver="highs", effort=_GUIDING_NODES), is_believed=False)
+
+    def ask_named_solver(self) -> None:
+        self._ask_in_floats(self.job, is_believed=True)
+
+    def _ask_in_floats(self, job: Job, is_believed: bool) -> None:
+        costs, room = self._capped_costs()
+        grain = 1 << (max(costs) // _FLOAT_RANGE).bit_length()
+        job = replace(job, costs=[cost / grain for cost in costs])
+        slip = next((slip for name, slip in _TOLERANCES.items() if name in job.solver), _UNKNOWN_TOLERANCE)
+        # Every variable may be off by the tolerance, and so may its reduced cost.
+        margin = Fraction(1e-3 + 2 * slip * (sum(job.costs) + len(costs)))
+        if room is not None:
+            job.cutoff = float(Fraction(2 * room - 1, 2 * grain) + margin * is_believed)
+        # Rounding a solution can break a row only if the row is large.
+        is_coarse = slip * max(map(abs, self.model.coefficients), default=0) < 1e-4
+
+        def listen(report: Report) -> None:
+            if report.values is not None and (is_coarse or self.model.admits(report.values)):
+                self.offer(report.values)
+            if is_believed and math.isfinite(report.bound):
+                bound = self.model.offset + math.ceil((Fraction(report.bound) - margin) * grain)
+                self.raise_bound(min(bound, self._most), job.solver)
+
+        self._ask(job, listen)
+
+    def ask_cpsat(self, effort: float | None) -> None:
+        costs, room = self._capped_costs()
+        start = self.job.start if self.answer.values is None else dict(enumerate(self.answer.values))
+        job = replace(self.job, solver="cpsat", costs=costs, start=start, effort=effort)
+        job.cutoff = None if room is None else room - 1
+
+        def listen(report: Report) -> None:
+            if report.values is not None:
+                self.offer(report.values)
+            self.raise_bound(
+                math.inf if report.bound == math.inf else self.model.offset + report.bound, "cpsat"
+            )
+
+        with _latest_held_back(self.model, listen) as delayed:
+            self._ask(job, listen, delayed)
+
+    def _ask(self, job: Job, listen: Listener, meanwhile: Listener | None = None) -> None:
+        clock = self.clock
         clock.check()
-        # A solver's own timer can ring just before ours.
-        if job.effort is None or clock.remaining() < 0.1:
-            raise Stopped
+        job.seconds = clock.remaining()
+        is_apart = job.solver.startswith("pyomo:") or len(self.model.variables) > _NONZEROS_IN_PROCESS
+        report = (run_apart if is_apart else run_here)(job, clock, meanwhile or listen)
+        listen(report)
+        clock.effort += report.effort
+        if not report.finished:
+            clock.check()
+            # A solver's own timer can ring just before ours.
+            if job.effort is None or clock.remaining() < 0.1:
+                raise Stopped
 
 
 @contextmanager
-def _latest_held_back(job: Job, listen: Listener) -> Iterator[Listener]:
+def _latest_held_back(model: Model, listen: Listener) -> Iterator[Listener]:
     """CP-SAT's final solution repeats, but which of several equal ones it announces first does not.
 
     So a solution is passed on only once a better one is known, or if the run is cut short.
@@ -138,13 +224,13 @@ def _latest_held_back(job: Job, listen: Listener) -> Iterator[Listener]:
     def delayed(report: Report) -> None:
         if report.values is None:
             listen(report)
-        elif not held or job.model.value(report.values) < job.model.value(held[0].values or []):
+        elif not held or model.value(report.values) < model.value(held[0].values or []):
             held.append(report)
             if len(held) > 1:
                 listen(held.pop(0))
 
     try:
-        yield delayed if job.solver == "cpsat" else listen
+        yield delayed
     except Stopped:
         for report in held:
             listen(report)

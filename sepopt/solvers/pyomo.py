@@ -24,7 +24,7 @@ _OPTIONS = {
 }
 
 
-def concrete(model: Model, costs: Sequence[float], offset: float = 0) -> Any:
+def concrete(model: Model, costs: Sequence[float]) -> Any:
     """The model in Pyomo: variables `z[name]`, constraints `rows` and the objective `cost`."""
     built = pyo.ConcreteModel()
     built.z = pyo.Var(model.names, domain=pyo.Binary, initialize=0)
@@ -37,7 +37,7 @@ def concrete(model: Model, costs: Sequence[float], offset: float = 0) -> Any:
         # Solvers want a row, and Pyomo wants a variable in it.
         built.anchor = pyo.Var(domain=pyo.Binary, initialize=0)
         built.rows.add(built.anchor >= (2 if model.contradictory else 0))
-    built.cost = pyo.Objective(expr=offset + pyo.quicksum(c * x for c, x in zip(costs, z, strict=True) if c))
+    built.cost = pyo.Objective(expr=pyo.quicksum(c * x for c, x in zip(costs, z, strict=True) if c))
     return built
 
 

@@ -150,7 +150,8 @@ class _Search:
             self._offer(component, dict(zip(order, program.levels(values), strict=True)))
             self._publish_if_large(component)
 
-        def tighten(bound: int) -> None:
+        def tighten(bound: int, word: str) -> None:
+            self.word = self.word or word
             component.bound = max(component.bound, bound)
             self._publish_if_large(component)
 
@@ -164,7 +165,7 @@ class _Search:
         for v in order:
             self.clock.check()
             if v not in inside_another:
-                program.add_clique([place[u] for u in (v, *self.later[v])])
+                program.add_clique([place[u] for u in (v, *self.later[v])], strong=False)
         watcher = Watcher(offer, tighten)
         minimise(
             program.model,

@@ -1,14 +1,17 @@
 """Add a clique's rows to the level model only once a solution breaks them."""
 
 from collections import defaultdict
-from itertools import product
-from math import comb
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import combinations, pairwise, product
+from math import comb, gcd
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sepopt.core.antichains import lightest_profiles
 from sepopt.core.clock import Clock
+from sepopt.core.problem import BOTH_WAYS
 from sepopt.formulations.level import LevelModel
 from sepopt.graphs.cliques import Clique, useful_cliques
 
@@ -18,12 +21,16 @@ Row = int | tuple[int, int] | None
 # Cliques, each with how far its row is broken.
 Broken = list[tuple[float, Clique]]
 _SLACK = 1e-4
+_LEAST_TRADE_EXCESS = 0.02
 
 
 class CliqueCuts:
-    def __init__(self, levels: LevelModel, clock: Clock) -> None:
+    """For the cliques whose rows must all differ; if `strong`, for those whose rows must be incomparable."""
+
+    def __init__(self, levels: LevelModel, clock: Clock, strong: bool, trades: bool = False) -> None:
         self.levels, self.problem, self.clock = levels, levels.problem, clock
-        self.cliques = useful_cliques(self.problem.neighbours, clock.check)
+        self.strong, self._has_trades = strong, trades
+        self.cliques = useful_cliques(levels.neighbours(strong), clock.check)
         by_size = defaultdict(list)
         for clique in self.cliques:
             by_size[len(clique)].append(clique)
@@ -47,7 +54,7 @@ class CliqueCuts:
         self.clock.effort += 2e-4 + 2e-7 * len(self.cliques) * shares.shape[1]
         if self.levels.missed:
             self._crowding(shares, point)
-        elif self.problem.strong:
+        elif self.strong:
             self._profiles(shares)
         else:
             self._capacities(shares)
@@ -56,28 +63,25 @@ class CliqueCuts:
     def add_all(self) -> None:
         for clique in self.cliques:
             self.clock.check()
-            if self.problem.strong:
-                self._add_once(clique, None)
-            else:
-                for k in range(self.levels.top + 1):
-                    self._add_once(clique, k)
+            for what in [None] if self.strong else range(self.levels.top + 1):
+                self._add_once(clique, what)
 
     def _add_once(self, clique: Clique, what: Row) -> None:
         if (key := (what, *clique)) in self._added:
             return
         self._added.add(key)
         if what is None:
-            self.levels.add_clique(clique)
+            self.levels.add_profile_choice(clique)
         elif isinstance(what, int):
             self.levels.add_capacity(clique, what)
         else:
-            self.levels.add_crowding(clique, *what)
+            self.levels.add_crowding(clique, *what, self.strong)
 
     def _add_spread(self, broken: Broken, what: Row) -> None:
         """The worst first, and only a few at any node: overlapping cliques say much the same."""
         uses = [0] * self.problem.n
         for _, clique in sorted(broken, key=lambda item: -item[0]):
-            if (what, *clique) not in self._added and min(uses[v] for v in clique) < 3:
+            if min(map(uses.__getitem__, clique)) < 3 and (what, *clique) not in self._added:
                 self._add_once(clique, what)
                 for v in clique:
                     uses[v] += 1
@@ -95,38 +99,58 @@ class CliqueCuts:
             self._add_spread(broken, k)
 
     def _profiles(self, shares: Floats) -> None:
-        lighter = shares.cumsum(axis=1)[:, 1:]
+        m = self.problem.m
+        lighter = np.pad(shares, ((0, 0), (0, min(m // 2, self.problem.n)))).cumsum(axis=1).T
         broken: Broken = []
+        trades: list[tuple[float, Clique, NDArray[np.int64]]] = []
         for size, members in self._by_size.items():
             self.clock.check()
-            profiles = np.array(lightest_profiles(self.problem.m, size))
-            if size <= self.problem.m or not profiles.size:
+            if size <= m or not (profiles := np.array(lightest_profiles(m, size))).size:
                 continue
-            depth = profiles.shape[1]
-            # Outside the profiles' convex hull, some direction shows it; a grid of them misses little.
-            directions = np.array(
-                list(product(range({1: 2, 2: 13, 3: 6}.get(depth, 2)), repeat=depth))[1:], float
-            )
-            directions /= directions.sum(axis=1, keepdims=True)
-            counts = lighter[:, :depth][members].sum(axis=1)
+            each = lighter[1 : profiles.shape[1] + 1][:, members]
+            counts = each.sum(axis=2).T
+            directions = _directions(profiles.shape[1])
             excess = (counts @ directions.T - (profiles @ directions.T).max(axis=0)).max(axis=1)
-            for i in np.flatnonzero(np.abs(counts - counts.round()).max(axis=1) < _SLACK):
-                excess[i] = (counts[i] - profiles).max(axis=1).min()
+            whole = np.abs(counts - counts.round()).max(axis=1) < _SLACK
+            excess[whole] = (counts[whole, None] - profiles).max(axis=2).min(axis=1)
             over = excess > _SLACK
+            if self._has_trades and len(table := _trades(m, size)):
+                k, heavier, t, a, b, most = table.T
+                leading = np.sort(each, axis=2)[:, :, ::-1].cumsum(axis=2)
+                gains = (a * counts[:, k - 1] + b * leading[heavier - 1, :, t - 1].T - most) / (a + b)
+                self.clock.effort += 1e-8 * (each.size + gains.size)
+                worst = gains.max(axis=1)
+                for i in np.argsort(-worst, kind="stable")[: min(100, (worst > _LEAST_TRADE_EXCESS).sum())]:
+                    trades.append((worst[i], members[i].tolist(), table[gains[i].argmax()]))
             broken += zip(excess[over].tolist(), members[over].tolist(), strict=True)
         self._add_spread(broken, None)
+        self._add_trades(trades, lighter)
+
+    def _add_trades(self, trades: list[tuple[float, Clique, NDArray[np.int64]]], lighter: Floats) -> None:
+        uses = [0] * self.problem.n
+        for _, clique, trade in sorted(trades, key=lambda item: -item[0]):
+            k, heavier, t, a, b, most = trade.tolist()
+            some = sorted(sorted(clique, key=lighter[heavier].item, reverse=True)[:t])
+            key = (k, heavier, a, b, tuple(some), *clique)
+            if min(map(uses.__getitem__, some)) < 3 and key not in self._added:
+                self._added.add(key)
+                counted = [(v, 0, k, a) for v in clique] + [(v, 0, heavier, b) for v in some]
+                self.levels.at_most(counted, most)
+                for v in some:
+                    uses[v] += 1
 
     def _crowding(self, shares: Floats, point: Floats) -> None:
         problem = self.problem
         ends = np.array(problem.edges)
+        pairs = ends[np.array(problem.needs) == BOTH_WAYS] if self.strong and problem.needs else ends
         keys = np.concatenate([ends @ (problem.n, 1), ends @ (1, problem.n)])
         order = np.argsort(keys)
         keys, excused = keys[order], np.tile(point[self.levels.missed], 2)[order]
-        if problem.strong:
+        if self.strong:
             shares = shares.cumsum(axis=1)
-        for k in range(int(problem.strong), self.levels.top + 1):
-            vectors, share = self.levels.classes(k), shares[:, k]
-            groups = self._by_size if vectors > 1 else self._by_size | {2: ends}
+        for k in range(int(self.strong), self.levels.top + 1):
+            vectors, share = self.levels.classes(k, self.strong), shares[:, k]
+            groups = self._by_size if vectors > 1 else self._by_size | {2: pairs}
             for members in groups.values():
                 crowds = members[share[members].sum(axis=1) > vectors + _SLACK]
                 for some in (
@@ -141,7 +165,7 @@ class CliqueCuts:
 
     def _crowd(self, cliques: NDArray[np.intp], present: Floats, between: Floats, k: int) -> None:
         """For each t, drop the nodes that bring more excuses than crowding, then test what is left."""
-        vectors, each = self.levels.classes(k), np.arange(len(cliques))
+        vectors, each = self.levels.classes(k, self.strong), np.arange(len(cliques))
         self.clock.effort += 1e-8 * between.size
         for t in range(1, int(present.sum(axis=1).max() / vectors) + 1):
             keep = present > _SLACK
@@ -157,3 +181,42 @@ class CliqueCuts:
             excess = ((t * present - lost / 2) * keep).sum(axis=1) - vectors * t * (t + 1) / 2
             for i in np.flatnonzero(excess > _SLACK):
                 self._broken[k, t].append((excess[i] / keep[i].sum(), cliques[i][keep[i]].tolist()))
+
+
+@lru_cache
+def _directions(depth: int) -> Floats:
+    """Outside the profiles' convex hull, some direction shows it; a grid of them misses little."""
+    grid = np.array(list(product(range({1: 2, 2: 13, 3: 6}.get(depth, 2)), repeat=depth))[1:], float)
+    return np.asarray(grid / grid.sum(axis=1, keepdims=True))
+
+
+@lru_cache(maxsize=1024)
+def _trades(m: int, size: int) -> NDArray[np.int64]:
+    """Rows (k, l, t, a, b, most): what the lightest rows of an antichain take from the next lightest.
+
+    With x rows of weight ≤ k in the clique, and y of weight ≤ l among any t of its nodes, a·x + b·y ≤ most.
+    A mixture of profiles misses this, as it lets the t nodes draw on the room of the whole clique.
+    """
+    profiles, table = lightest_profiles(m, size), []
+    for k, heavier in combinations(range(len(profiles[0])), 2):
+        counts = [profile[heavier] for profile in profiles]
+        for t in range(min(counts) + 1, max(counts) + 1):
+            points = {(profile[k], min(t, profile[heavier])) for profile in profiles}
+            table += [(k + 1, heavier + 1, t, *side) for side in _falling_sides(points)]
+    return np.array(table, np.int64)
+
+
+def _falling_sides(points: set[tuple[int, int]]) -> Iterator[tuple[int, int, int]]:
+    """Each side a·x + b·y ≤ most of the points' convex hull with a, b > 0."""
+    hull: list[tuple[int, int]] = []
+    for x, y in sorted(points):
+        while len(hull) > 1 and (hull[-1][0] - hull[-2][0]) * (y - hull[-2][1]) >= (
+            hull[-1][1] - hull[-2][1]
+        ) * (x - hull[-2][0]):
+            hull.pop()
+        hull.append((x, y))
+    for (x, y), (right, lower) in pairwise(hull):
+        if lower < y:
+            common = gcd(y - lower, right - x)
+            a, b = (y - lower) // common, (right - x) // common
+            yield a, b, max(a * p + b * q for p, q in points)

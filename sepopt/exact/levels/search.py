@@ -14,15 +14,11 @@ from sepopt.formulations.level import LevelModel
 from sepopt.formulations.limits import cut_overshoot
 from sepopt.formulations.model import Values, summed
 from sepopt.heuristics.constructions import descend
-from sepopt.solvers.linear import Floats, Relaxation
+from sepopt.solvers.linear import Floats, Relaxation, blur
 from sepopt.solvers.minimise import Watcher, minimise
 from sepopt.solvers.tree import Tree
 
 _FIRST_CONFLICTS = 1000
-# The effort that the tree gets before HiGHS is asked for a bound.
-_PATIENCE = 3.0
-_FINEST_IN_TREE = 10**10
-_MOST_NODES_IN_TREE = 6000
 
 
 class LevelSearch:
@@ -35,11 +31,11 @@ class LevelSearch:
         self.best, self.problem, self.settings, self.clock = best, best.problem, settings, clock
         self.levels = LevelModel(self.problem)
         self.model = self.levels.model
-        self.cliques = CliqueCuts(self.levels, clock)
-        self.check = WeightCheck(self.problem, self.levels.ranges, self.cliques.cliques, settings, clock)
+        trades = settings.uses("profile-cuts")
+        self.cliques = [CliqueCuts(self.levels, clock, strong, trades) for strong in self.levels.clique_kinds]
+        self.check = WeightCheck(self.problem, self.levels.ranges, self.cliques[-1].cliques, settings, clock)
         self.conflicts = _FIRST_CONFLICTS
         self.sets = sets
-        self._started, self._due = clock.effort, _PATIENCE
 
     @cached_property
     def relaxation(self) -> Relaxation:
@@ -50,18 +46,16 @@ class LevelSearch:
         return SetPricing(self.levels, self.sets, self.clock)
 
     def steps(self) -> Steps:
-        problem, best = self.problem, self.best
-        # The check knows nothing of a size limit, so with one the tree could not close its branches.
-        has_tree = (
-            problem.n <= _MOST_NODES_IN_TREE and problem.max_size is None and self.settings.uses("tree")
-        )
-        # Nor can its floating-point bounds tell very fine costs apart, except by trying every branch.
-        is_too_fine = sum(problem.weights) > _FINEST_IN_TREE and not problem.tolerance and best.target is None
-        if is_too_fine or not has_tree:
-            yield from self.repeat()
-        if has_tree:
+        """The tree, and then whole programs in integers if costs are too fine for it."""
+        if self.settings.uses("tree"):
             yield from self.relax()
             yield from self.branch()
+        if not self.settings.uses("tree") or self._blur:
+            yield from self.repeat()
+
+    @property
+    def _blur(self) -> int:
+        return 0 if self.problem.tolerance else blur(self.model)
 
     def relax(self) -> Steps:
         """Solve the linear relaxation, for as long as cuts are found. On real networks it is often whole."""
@@ -70,12 +64,11 @@ class LevelSearch:
             self._raise_bound(relaxed.bound)
             if relaxed.point is None or self._is_over():
                 return
-            if not self.cliques.separate(relaxed.point):
-                self._ask_highs_when_due()
+            if not self._separate(relaxed.point):
                 is_whole = np.abs(relaxed.point - relaxed.point.round()).max(initial=0) < 1e-6
                 if is_whole:
                     self._examine(_whole(relaxed.point))
-                elif self.problem.strong and not self.levels.missed:
+                elif self.problem.kind != "separating" and not self.levels.missed:
                     # Rounded up, it has only cores whose cuts the point breaks.
                     self._check(_whole(np.ceil(relaxed.point - 1e-6)), may_insist=False)
                 if len(self.model.low) == rows:
@@ -84,94 +77,83 @@ class LevelSearch:
 
     def branch(self) -> Steps:
         """One tree for all cuts. It wins where cuts are many and the model is small."""
-        ceiling = self.model.offset + sum(self.model.objective) + 1
+        ceiling, unseen = self.model.offset + sum(self.model.objective) + 1, self._blur
+
+        def below() -> int:
+            return min(ceiling, self.best.below - unseen) if self.best.below is not None else ceiling
 
         def cut(point: Floats, is_whole: bool) -> bool:
-            if is_whole:
-                return self._examine(_whole(point))
-            return not self.sets and self.cliques.separate(point)
+            nonlocal ceiling
+            if not is_whole:
+                return not self.sets and self._separate(point)
+            if self._examine(values := _whole(point)):
+                return True
+            if self.problem.max_size is not None:
+                # The check knows nothing of a size limit, so the bound can rise no higher than this.
+                ceiling = min(ceiling, self.model.value(values) - unseen)
+            return False
 
-        tree = Tree(self.relaxation, lambda: min(ceiling, self.best.below or ceiling), cut)
+        tree = Tree(self.relaxation, below, cut, rounding=self.settings.uses("rounding-cuts"))
         for bound in tree.bounds():
             self._raise_bound(bound)
-            self._ask_highs_when_due()
             if self._is_over():
                 return
             yield
 
-    def _ask_highs_when_due(self) -> None:
-        """Its own cuts close gaps that mixed profiles of large cliques leave, and branching does not."""
-        problem, spent = self.problem, self.clock.effort - self._started
-        if (
-            spent < self._due
-            or not problem.strong
-            or problem.allowance
-            or not self.settings.uses("solver-cuts")
-        ):
-            return
-        nodes, watcher = 300 + 100 * spent, Watcher(bound=self._raise_bound)
-        minimise(
-            self.model,
-            self.settings,
-            self.clock,
-            watcher,
-            below=self.best.below,
-            effort=nodes,
-            tolerance=problem.tolerance,
-            brief=True,
-        )
-        self._due = 3 * (self.clock.effort - self._started)
-
     def repeat(self) -> Steps:
         """Solve the integer program afresh after each round of cuts, on any back end."""
         best, model = self.best, self.model
-        prover = ("level", "highs" if self.settings.solver == "auto" else self.settings.solver)
-        if not self.levels.missed and len(self.cliques.cliques) < 20_000:
-            self.cliques.add_all()
+        for cuts in self.cliques:
+            if not self.levels.missed and len(cuts.cliques) < 20_000:
+                cuts.add_all()
+        is_brief, seen = True, list[Values]()
+        watcher = Watcher(seen.append, lambda bound, word: best.raise_bound(bound, ("level", word)))
         while not self._is_over():
-            seen: list[Values] = []
-            watcher = Watcher(seen.append, lambda bound: best.raise_bound(bound, prover))
+            seen.clear()
             answer = minimise(
                 model,
                 self.settings,
                 self.clock,
                 watcher,
+                brief=is_brief,
                 below=best.below,
                 tolerance=self.problem.tolerance,
-                brief=True,
             )
             if answer.infeasible:
-                best.prove_infeasible(prover)
+                best.prove_infeasible(("level", answer.word))
             if best.is_settled or answer.values is None:
                 return
-            others = [
-                values
-                for values in seen[::-1]
-                if values != answer.values and model.value(values) < (best.below or 0)
-            ]
-            if not self._examine(answer.values):
+            has_learned = self._examine(answer.values)
+            if not has_learned and not is_brief:
                 return
+            # Only weights that the check cannot fault are worth proving cheapest.
+            is_brief = has_learned
             # Which solutions CP-SAT passes on its way depends on timing.
-            for values in others[:3] if prover[1] != "cpsat" else ():
-                if not self._is_over():
-                    self._examine(values, may_insist=False)
+            if has_learned and answer.word != "cpsat":
+                cheap = [v for v in seen[::-1] if v != answer.values and model.value(v) < (best.below or 0)]
+                for values in cheap[:3]:
+                    if not self._is_over():
+                        self._examine(values, may_insist=False)
             yield
+
+    def _separate(self, point: Floats) -> bool:
+        return sum(cuts.separate(point) for cuts in self.cliques) > 0
 
     def _is_over(self) -> bool:
         if self.model.contradictory:
-            self.best.prove_infeasible(("level", "highs"))
+            self.best.prove_infeasible(("level", ""))
         return self.best.is_settled
 
     def _raise_bound(self, bound: int) -> None:
         if bound > self.model.offset + sum(self.model.objective):
-            self.best.prove_infeasible(("level", "highs"))
+            self.best.prove_infeasible(("level", ""))
         else:
-            self.best.raise_bound(bound, ("level", "highs"))
+            self.best.raise_bound(bound, ("level", ""))
 
     def _examine(self, values: Values, may_insist: bool = True) -> bool:
         """Cut the solution off, or turn it into a design. False if nothing more can be learned from it."""
         problem, levels = self.problem, self.levels
-        if cut_overshoot(self.model, problem, levels.missed, values) or self.cliques.separate(
+        if cut_overshoot(self.model, problem, levels.missed, values) or self._separate(
             np.array(values, float)
         ):
             return True

@@ -1,4 +1,4 @@
-"""The level relaxation, tightened by column generation over independent sets (models/stable-set.md).
+"""The level relaxation, tightened by column generation over independent sets (docs/levels.md).
 
 The nodes of weight k must be covered by C(m, k) independent sets. A set enters the program only
 once the duals say that it would help.
@@ -11,6 +11,7 @@ import numpy as np
 
 from sepopt.core.clock import Clock
 from sepopt.formulations.level import LevelModel
+from sepopt.solvers.highs import checked
 from sepopt.solvers.linear import Fixing, Floats, Relaxation, Relaxed
 
 _SETS_PER_ROUND = 8
@@ -46,18 +47,24 @@ class SetPricing(Relaxation):
         self.shares = rows = csr_array(self.shares)
         self._by_variable = rows.T.tocsr()
         self.add_variables()
-        self.highs.addRows(
-            self.own_rows,
-            np.full(self.own_rows, -np.inf),
-            self.sides,
-            rows.nnz,
-            rows.indptr[:-1],
-            rows.indices,
-            rows.data,
+        checked(
+            self.highs.addRows(
+                self.own_rows,
+                np.full(self.own_rows, -np.inf),
+                self.sides,
+                rows.nnz,
+                rows.indptr[:-1],
+                rows.indices,
+                rows.data,
+            )
         )
         # Dear extra vectors and uncovered nodes keep the program feasible while sets are missing.
         for row in range(self.own_rows):
-            self.highs.addCol(1 + self.costs.sum(), 0, np.inf, 1, np.array([row], np.int32), np.array([-1.0]))
+            checked(
+                self.highs.addCol(
+                    1 + self.costs.sum(), 0, np.inf, 1, np.array([row], np.int32), np.array([-1.0])
+                )
+            )
         self._columns: list[tuple[int, int]] = []
         self._wanted: list[tuple[int, int]] = []
 
@@ -72,7 +79,11 @@ class SetPricing(Relaxation):
             size = self.own_rows // len(self.weights)
             for i, number in fresh:
                 rows = np.array([*self.sets[number], size - 1], np.int32) + i * size
-                self.highs.addCol(0, 0, np.inf, len(rows), rows, np.array([-1.0] * (len(rows) - 1) + [1.0]))
+                checked(
+                    self.highs.addCol(
+                        0, 0, np.inf, len(rows), rows, np.array([-1.0] * (len(rows) - 1) + [1.0])
+                    )
+                )
             self._columns += fresh
 
     def priced_costs(self, duals: Floats) -> tuple[Floats, Floats]:
@@ -95,5 +106,5 @@ class SetPricing(Relaxation):
             first = self.highs.getNumCol() - len(self._columns)
             reduced = np.array(self.highs.getSolution().col_dual[first:])
             idle = reduced > max(1e-6, np.quantile(reduced, 0.4))
-            self.highs.deleteCols(int(idle.sum()), np.flatnonzero(idle).astype(np.int32) + first)
+            checked(self.highs.deleteCols(int(idle.sum()), np.flatnonzero(idle).astype(np.int32) + first))
             self._columns = [column for column, drop in zip(self._columns, idle, strict=True) if not drop]

@@ -1,4 +1,4 @@
-"""Strong: the question of `antichain_check`, put to the compiled search of `backjumping`."""
+"""Strong or mixed: the question of `by_sat`, put to the compiled search of `backjumping_kernel`."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence, Set
@@ -60,7 +60,7 @@ class JumpingCheck:
         holds = vectors[:, None] & vectors == vectors[:, None]
         self.palette = Palette(
             vectors,
-            as_words(holds | holds.T),
+            np.array([as_words(lost) for lost in (holds & holds.T, holds, holds.T, holds | holds.T)]),
             as_words(holds & ~holds.T),
             as_words(level == np.arange(top + 1)[:, None]),
         )
@@ -147,8 +147,10 @@ class _Question:
         for number, clique in enumerate(kept):
             for v in clique:
                 cliques_at[v].append(number)
+        needs = [check.problem.need(v, u) for v in self.nodes for u in graph[v]]
         self.network = Network(
             *_flattened([[place[u] for u in graph[v]] for v in self.nodes]),
+            np.array(needs, np.int64),
             *_flattened([[place[v] for v in clique] for clique in kept]),
             *_flattened(list(cliques_at.values())),
         )

@@ -1,10 +1,10 @@
-"""Strong: can each node have a row no heavier than the weight that it was given?"""
+"""Strong or mixed: can each node have a row no heavier than the weight that it was given?"""
 
 from collections.abc import Collection, Sequence
 
 from sepopt.core.clock import Clock
 from sepopt.core.design import ones
-from sepopt.core.problem import Edge, Problem, Rows
+from sepopt.core.problem import BACKWARD, FORWARD, Edge, Problem, Rows
 from sepopt.core.vectors import of_weight
 from sepopt.exact.levels.checks.cores import Core, Raiser, Realisation
 from sepopt.graphs.cliques import grow_clique
@@ -41,13 +41,15 @@ class AntichainCheck:
         self.needed = dict(
             zip(problem.edges, sat.variables(len(problem.edges) if problem.allowance else 0), strict=False)
         )
-        for u, v in problem.edges:
+        for (u, v), need in zip(problem.edges, problem.edge_needs, strict=True):
             unless = (-self.needed[u, v],) if self.needed else ()
+            # A vector that one end takes, the other end must not take, or must not even cover.
+            ways = [(v, covers[u])] * (need >= BACKWARD) + [(u, covers[v])] * (need & FORWARD)
             clashes = {
-                (min(x, covers[b][s]), max(x, covers[b][s]))
-                for a, b in ((u, v), (v, u))
-                for s, x in self.takes[a].items()
-                if s in covers[b]
+                (min(x, barred[s]), max(x, barred[s]))
+                for end, barred in ways or [(u, self.takes[v])]
+                for s, x in self.takes[end].items()
+                if s in barred
             }
             sat.add_all((-x, -y, *unless) for x, y in clashes)
 
@@ -105,7 +107,7 @@ class AntichainCheck:
         ]
 
     def _unit_clique(self, limits: dict[int, int]) -> list[int]:
-        units = {v for v, k in limits.items() if k == 1}
+        units = {v for v, k in limits.items() if k == 1 and (self.problem.strong or self.ranges[v][0])}
         if self.needed or not units or not self.symmetry:
             return []
         neighbours = self.problem.neighbours

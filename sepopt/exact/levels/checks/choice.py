@@ -27,7 +27,7 @@ def _suits_backjumping(problem: Problem, vectors: int) -> bool:
 def is_checkable(problem: Problem, ranges: Sequence[range]) -> bool:
     vectors = _vectors(problem, ranges)
     return (
-        not problem.strong
+        problem.kind == "separating"
         or _suits_backjumping(problem, vectors)
         or 2 * len(problem.edges) * vectors <= _MOST_CLAUSES
     )
@@ -52,7 +52,9 @@ class WeightCheck:
         vectors = _vectors(problem, ranges)
         clauses = 2 * len(problem.edges) * vectors
         self._may_jump = (
-            problem.strong and settings.uses("backjumping") and _suits_backjumping(problem, vectors)
+            problem.kind != "separating"
+            and settings.uses("backjumping")
+            and _suits_backjumping(problem, vectors)
         )
         # Where no clique outnumbers the unit vectors there is nothing to count, and learning clauses wins.
         has_crowds = max(map(len, cliques), default=0) > problem.m or not settings.uses("sat-first")
@@ -68,7 +70,7 @@ class WeightCheck:
 
             counted = self.cliques if self.settings.uses("counting") else []
             self._check, self._may_jump = JumpingCheck(problem, self.ranges, counted, clock, symmetry), False
-        elif self._check is None and problem.strong:
+        elif self._check is None and problem.kind != "separating":
             from sepopt.exact.levels.checks.by_sat import AntichainCheck
 
             self._check = AntichainCheck(problem, self.ranges, clock, symmetry)
