@@ -10,7 +10,8 @@ from sepopt.core.errors import InputError, did_you_mean, listing
 
 if TYPE_CHECKING:
     from sepopt.core.clock import Clock
-    from sepopt.core.outcome import Outcome, SetOutcome
+    from sepopt.core.incumbent import Incumbent
+    from sepopt.core.outcome import SetOutcome
     from sepopt.core.problem import Problem
     from sepopt.core.settings import Settings
 
@@ -118,11 +119,16 @@ SET_METHODS = _by_name(
 )
 
 
-def run_method(name: str, problem: Problem, settings: Settings, clock: Clock, outcome: Outcome) -> None:
+def run_method(name: str, problem: Problem, settings: Settings, clock: Clock, outcome: Incumbent) -> None:
     """Set `outcome.promise`, then its rows, or its reason and `working_m` if m is too small."""
     method = _look_up(name, METHODS, settings)
     if not problem.strong and "separating" not in method.kinds:
         raise InputError(f"The method {name} builds strong designs only. Add --strong, or pick another.")
+    if problem.needs is not None:
+        raise InputError(
+            f"The method {name} cannot plan for the circles of a PAG, where edges differ in what they need. "
+            "Use the method exact or fast, or add --strong to test every edge from both ends."
+        )
     limits = {
         "forbidden nodes": bool(problem.forbidden),
         "a size limit": problem.max_size is not None,

@@ -7,14 +7,14 @@ from sepopt.approx.common import cost_of, nodes_with_edges
 from sepopt.approx.exact_sets import best_independent_set
 from sepopt.approx.peeling import assign
 from sepopt.core.clock import Clock
-from sepopt.core.outcome import Outcome
+from sepopt.core.incumbent import Incumbent
 from sepopt.core.problem import Problem
 from sepopt.core.result import Promise
 from sepopt.core.settings import Settings
 from sepopt.core.structure import degeneracy_order
 
 
-def design(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome) -> None:
+def design(problem: Problem, settings: Settings, clock: Clock, outcome: Incumbent) -> None:
     """One maximum-cost independent set, then the colour classes of the rest, costliest first."""
     outcome.promise = Promise(
         METHODS["coloring"].source, ratio=None, allowance=0, conditions="none", conditions_met=True

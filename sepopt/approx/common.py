@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from sepopt.core.errors import counted
-from sepopt.core.outcome import Outcome
+from sepopt.core.incumbent import Incumbent
+from sepopt.core.outcome import SetOutcome
 from sepopt.core.problem import Problem, Rows
 
 
@@ -38,7 +40,18 @@ def rows_of(problem: Problem, classes: Sequence[Sequence[int]], vectors: Iterabl
     return rows
 
 
-def report_too_few(outcome: Outcome, m: int, needed: int, why: str) -> None:
+def edges_within(nodes: Iterable[int], neighbours: Sequence[set[int]]) -> int:
+    inside = set(nodes)
+    return sum(len(neighbours[v] & inside) for v in inside) // 2
+
+
+def record_steps(outcome: Incumbent | SetOutcome, steps: Iterable[str]) -> None:
+    """Add to the promise's route the steps that acted."""
+    assert outcome.promise
+    outcome.promise = replace(outcome.promise, route=tuple(dict.fromkeys([*outcome.promise.route, *steps])))
+
+
+def report_too_few(outcome: Incumbent, m: int, needed: int, why: str) -> None:
     """Record that the method ran out of vectors, which proves nothing about other methods."""
     outcome.working_m = needed
     outcome.reason = (

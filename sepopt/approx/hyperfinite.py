@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from sepopt.approx.catalogue import METHODS, SET_METHODS
-from sepopt.approx.common import costliest, log, nodes_with_edges
+from sepopt.approx.common import costliest, log, nodes_with_edges, record_steps
 from sepopt.approx.exact_sets import best_independent_set
 from sepopt.approx.parts import small_parts
 from sepopt.approx.peeling import assign, has_light_vectors, peel, peeling_promise, verify_peeling
 from sepopt.core.clock import Clock
 from sepopt.core.errors import counted
-from sepopt.core.outcome import Outcome, SetOutcome
+from sepopt.core.incumbent import Incumbent
+from sepopt.core.outcome import SetOutcome
 from sepopt.core.problem import Problem
 from sepopt.core.result import Promise
 from sepopt.core.settings import Settings
@@ -27,6 +28,7 @@ class Round:
 
     members: list[int]
     largest_part: int
+    steps: tuple[str, ...]
 
 
 def near_mis_by_parts(
@@ -44,10 +46,12 @@ def near_mis_by_parts(
     chosen = [v for part in parts for v in best_independent_set(neighbours, weights, part, clock)]  # 4-6
     inner = {v for v in chosen if all(part_of.get(u) in (None, part_of[v]) for u in neighbours[v])}  # 7-9
     padding = costliest((v for v in nodes if v not in inner), weights, math.floor(share))  # line 10
-    return Round(sorted([*inner, *padding]), max(map(len, parts), default=0))
+    is_cut = any(part_of.get(u, part_of[v]) != part_of[v] for v in nodes for u in neighbours[v])
+    steps = ("cut",) * is_cut + ("padding",) * bool(padding)
+    return Round(sorted([*inner, *padding]), max(map(len, parts), default=0), steps)
 
 
-def design(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome) -> None:
+def design(problem: Problem, settings: Settings, clock: Clock, outcome: Incumbent) -> None:
     """Propositions E.7 and E.8: Algorithm 1, or Algorithm 4, with Algorithm 5 in each round."""
     epsilon = settings.epsilon
     assert epsilon is not None
@@ -70,6 +74,7 @@ def design(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome)
     classes = peel(problem, next_class, clock)
     met = has_light_vectors(problem.m, max(len(classes), math.ceil(1 / epsilon)))
     outcome.promise = replace(outcome.promise, conditions_met=met, departures=(_no_oracle(rounds), _HALVING))
+    record_steps(outcome, (step for found in rounds for step in found.steps))
     assign(problem, classes, clock, outcome)
     if settings.verify_peeling and outcome.rows is not None:
         verify_peeling(problem, nodes_with_edges(problem), classes, clock, outcome)
@@ -90,6 +95,7 @@ def node_set(problem: Problem, settings: Settings, clock: Clock, outcome: SetOut
     nodes = list(range(problem.n))
     found = near_mis_by_parts(problem, nodes, problem.weights, settings.epsilon, clock)
     outcome.promise = replace(outcome.promise, departures=(_no_oracle([found]),))
+    record_steps(outcome, found.steps)
     outcome.members = found.members
     if settings.verify_peeling:
         verify_peeling(problem, nodes, [found.members], clock, outcome)

@@ -8,14 +8,14 @@ from sepopt.approx.common import log, nodes_with_edges, report_too_few, rows_of
 from sepopt.approx.vertex_cover import rounded_cover
 from sepopt.core.clock import Clock
 from sepopt.core.errors import counted
-from sepopt.core.outcome import Outcome
+from sepopt.core.incumbent import Incumbent
 from sepopt.core.problem import Problem
 from sepopt.core.result import Promise
 from sepopt.core.settings import Settings
 from sepopt.core.vectors import of_weight
 
 
-def design(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome) -> None:
+def design(problem: Problem, settings: Settings, clock: Clock, outcome: Incumbent) -> None:
     """Give each node of a cover its own vector of weight log n.
 
     Every design pays for a vertex cover at least once (Claim B.3), and a strong one pays for every

@@ -7,12 +7,13 @@ from fractions import Fraction
 
 from sepopt.approx.adjacency import Adjacency
 from sepopt.approx.catalogue import METHODS, SET_METHODS
-from sepopt.approx.common import cost_of, costliest, log, nodes_with_edges
+from sepopt.approx.common import cost_of, costliest, edges_within, log, nodes_with_edges, record_steps
 from sepopt.approx.independent_set import Sampling, Search
 from sepopt.approx.peeling import assign, has_light_vectors, peel, peeling_promise, verify_peeling
 from sepopt.core.clock import Clock
 from sepopt.core.errors import counted
-from sepopt.core.outcome import Outcome, SetOutcome
+from sepopt.core.incumbent import Incumbent
+from sepopt.core.outcome import SetOutcome
 from sepopt.core.problem import Problem
 from sepopt.core.result import Promise
 from sepopt.core.settings import Settings
@@ -22,10 +23,14 @@ _CERTAIN = "each set costs as much as the best independent set: certain in exhau
 
 @dataclass(frozen=True)
 class Round:
-    """A set of Algorithm 2. If it was `sampled`, it may cost less than the best independent set."""
+    """A set of Algorithm 2. If it was `sampled`, it may cost less than the best independent set.
+
+    `steps` are those that took it beyond an independent set.
+    """
 
     members: list[int]
     sampled: bool
+    steps: tuple[str, ...] = ()
 
 
 def near_mis(
@@ -42,8 +47,9 @@ def near_mis(
     """
     n, total = graph.n, cost_of(nodes, weights)
     top = costliest(nodes, weights, _root_up(epsilon * n * n))  # line 3
+    top_steps = ("costliest nodes",) * bool(edges_within(top, graph.neighbours))
     if cost_of(top, weights) == total:
-        return Round(sorted(top), sampled=False)
+        return Round(sorted(top), False, top_steps)
 
     positive = [weights[v] for v in nodes if weights[v]]
     gamma = epsilon / (8 * Fraction(max(positive), min(positive)))
@@ -61,11 +67,12 @@ def near_mis(
         padding = costliest((v for v in nodes if v not in inside), weights, math.floor(epsilon * n / 2))  # 6
         # Line 7. Its edge test always holds: both halves keep their share.
         if cost_of(best + padding, weights) >= cost_of(top, weights):
-            return Round(sorted(best + padding), not search.exhaustive)
-    return Round(sorted(top), not search.exhaustive)  # line 12
+            steps = ("degree budget",) * bool(edges_within(best, graph.neighbours))
+            return Round(sorted(best + padding), not search.exhaustive, steps + ("padding",) * bool(padding))
+    return Round(sorted(top), not search.exhaustive, top_steps)  # line 12
 
 
-def design(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome) -> None:
+def design(problem: Problem, settings: Settings, clock: Clock, outcome: Incumbent) -> None:
     """Algorithm 1, or Algorithm 4, with Algorithm 2 in each round.
 
     A round gets ε², so it takes εn nodes or more and leaves at most εn edges for each node.
@@ -116,7 +123,7 @@ def node_set(problem: Problem, settings: Settings, clock: Clock, outcome: SetOut
 
 
 def _record_mode(
-    rounds: list[Round], sampling: Sampling, others_met: bool, outcome: Outcome | SetOutcome
+    rounds: list[Round], sampling: Sampling, others_met: bool, outcome: Incumbent | SetOutcome
 ) -> None:
     sampled = sum(found.sampled for found in rounds)
     departure = "Algorithm 3 ran in exhaustive mode: it tried every independent subset and drew no sample."
@@ -129,6 +136,8 @@ def _record_mode(
     outcome.promise = replace(
         outcome.promise, conditions_met=others_met and not sampled, departures=(departure,)
     )
+    steps = (step for found in rounds for step in found.steps)
+    record_steps(outcome, ["sampled" if sampled else "exhaustive", *steps])
 
 
 def _verify(
@@ -137,7 +146,7 @@ def _verify(
     classes: list[list[int]],
     others_met: bool,
     clock: Clock,
-    outcome: Outcome | SetOutcome,
+    outcome: Incumbent | SetOutcome,
 ) -> None:
     """Sampled sets that pass the check give the theorem all that it asks of them."""
     if verify_peeling(problem, nodes, classes, clock, outcome) and outcome.promise:

@@ -4,17 +4,17 @@ import math
 from collections import Counter
 
 from sepopt.approx.catalogue import METHODS
-from sepopt.approx.common import nodes_with_edges, report_too_few, rows_of
+from sepopt.approx.common import nodes_with_edges, record_steps, report_too_few, rows_of
 from sepopt.approx.vertex_cover import rounded_cover
 from sepopt.core.clock import Clock
-from sepopt.core.outcome import Outcome
+from sepopt.core.incumbent import Incumbent
 from sepopt.core.problem import Problem
 from sepopt.core.result import Promise
 from sepopt.core.settings import Settings
 from sepopt.core.vectors import of_weight
 
 
-def design(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome) -> None:
+def design(problem: Problem, settings: Settings, clock: Clock, outcome: Incumbent) -> None:
     """Split a cover into 1/ε groups, and give each group a unit vector."""
     assert settings.epsilon is not None
     most = math.ceil(1 / settings.epsilon)
@@ -33,6 +33,7 @@ def design(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome)
         report_too_few(outcome, problem.m, len(groups), why)
     else:
         outcome.rows = rows_of(problem, groups, of_weight(problem.m, 1))
+        record_steps(outcome, ["all groups" if len(groups) == most else "fewer groups"])
 
 
 def split(problem: Problem, nodes: list[int], most: int, clock: Clock) -> list[list[int]]:

@@ -6,12 +6,13 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from sepopt.approx.ancestral import assign_strong
-from sepopt.approx.common import cost_of, log, nodes_with_edges, report_too_few, rows_of
+from sepopt.approx.common import cost_of, log, nodes_with_edges, record_steps, report_too_few, rows_of
 from sepopt.approx.exact_sets import best_independent_set
+from sepopt.approx.ssmatrix import record_assignment, ssmatrix
 from sepopt.core.amounts import plain
 from sepopt.core.clock import Clock
-from sepopt.core.outcome import Outcome, SetOutcome
+from sepopt.core.incumbent import Incumbent
+from sepopt.core.outcome import SetOutcome
 from sepopt.core.problem import Problem
 from sepopt.core.result import Promise
 from sepopt.core.vectors import fewest_interventions, lightest_first
@@ -37,7 +38,7 @@ def peel(problem: Problem, next_class: ClassFinder, clock: Clock) -> list[list[i
     return classes
 
 
-def assign(problem: Problem, classes: list[list[int]], clock: Clock, outcome: Outcome) -> None:
+def assign(problem: Problem, classes: list[list[int]], clock: Clock, outcome: Incumbent) -> None:
     """Give each class in turn the lightest unused vector (line 6). Strong designs go on to Algorithm 4."""
     needed = fewest_interventions(len(classes), problem.strong)
     if problem.m < needed:
@@ -46,6 +47,15 @@ def assign(problem: Problem, classes: list[list[int]], clock: Clock, outcome: Ou
         assign_strong(problem, classes, clock, outcome)
     else:
         outcome.rows = rows_of(problem, classes, lightest_first(problem.m))
+        record_steps(outcome, ["unit vectors" if len(classes) <= problem.m + 1 else "heavier vectors"])
+
+
+def assign_strong(problem: Problem, classes: list[list[int]], clock: Clock, outcome: Incumbent) -> None:
+    """Algorithm 4: contract each class to one node (line 3), and strongly separate all pairs (line 4)."""
+    contracted = [cost_of(members, problem.weights) for members in classes]
+    vectors, fell_back = ssmatrix(contracted, problem.m, clock)
+    record_assignment(outcome, len(classes), problem.m, fell_back)
+    outcome.rows = rows_of(problem, classes, vectors)
 
 
 def peeling_promise(
@@ -74,7 +84,7 @@ def verify_peeling(
     nodes: list[int],
     classes: Sequence[list[int]],
     clock: Clock,
-    outcome: Outcome | SetOutcome,
+    outcome: Incumbent | SetOutcome,
 ) -> bool:
     """Whether each class costs at least the best independent set of the `nodes` that were left.
 

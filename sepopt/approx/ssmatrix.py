@@ -11,9 +11,9 @@ from math import comb
 from operator import mul
 
 from sepopt.approx.catalogue import METHODS
-from sepopt.approx.common import costliest, log, nodes_with_edges, report_too_few, rows_of
+from sepopt.approx.common import costliest, log, nodes_with_edges, record_steps, report_too_few, rows_of
 from sepopt.core.clock import Clock
-from sepopt.core.outcome import Outcome
+from sepopt.core.incumbent import Incumbent
 from sepopt.core.problem import Problem
 from sepopt.core.result import Promise
 from sepopt.core.settings import Settings
@@ -22,7 +22,7 @@ from sepopt.core.vectors import fewest_interventions, lightest_first
 FALLBACK = "No guess of SSMatrix fits this m, so the exact optimum for a complete graph took its place."
 
 
-def design(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome) -> None:
+def design(problem: Problem, settings: Settings, clock: Clock, outcome: Incumbent) -> None:
     """Run SSMatrix on the nodes with an edge, as if they were all adjacent."""
     nodes = nodes_with_edges(problem)
     size, m = len(nodes), problem.m
@@ -41,9 +41,17 @@ def design(problem: Problem, settings: Settings, clock: Clock, outcome: Outcome)
     outcome.promise = replace(
         outcome.promise,
         conditions_met=len(problem.edges) == comb(size, 2) and (fell_back or is_within_two(size, m, clock)),
-        departures=(FALLBACK,) if fell_back else (),
     )
+    record_assignment(outcome, size, m, fell_back)
     outcome.rows = rows_of(problem, [[v] for v in nodes], vectors)
+
+
+def record_assignment(outcome: Incumbent, size: int, m: int, fell_back: bool) -> None:
+    """Say which of the three ways gave the vectors. Only one of them measures SSMatrix."""
+    assert outcome.promise
+    if fell_back:
+        outcome.promise = replace(outcome.promise, departures=(*outcome.promise.departures, FALLBACK))
+    record_steps(outcome, ["unit vectors" if size <= m else "exact fallback" if fell_back else "SSMatrix"])
 
 
 def ssmatrix(costs: Sequence[int], m: int, clock: Clock) -> tuple[list[int], bool]:

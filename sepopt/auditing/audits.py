@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import networkx as nx
 
@@ -16,14 +16,15 @@ from sepopt.auditing.replay import save_for_replay
 from sepopt.auditing.results import Audit
 from sepopt.auditing.rows import BROKEN, CONTRADICTION, to_csv
 from sepopt.auditing.runner import Plan, Progress, Runner, describe
-from sepopt.auditing.store import Store
+from sepopt.auditing.store import Store, refuse_inputs_in
 from sepopt.auditing.suite import Group, Suite, is_suite, read_instance, read_suite
 from sepopt.auditing.summary import worst_rows
 from sepopt.auditing.tasks import Run
 from sepopt.core.amounts import Amount, whole_number
 from sepopt.core.errors import InputError, VerificationError, listing
-from sepopt.core.terms import Costs
+from sepopt.core.shown import view
 from sepopt.io.atomic import write_atomically
+from sepopt.io.reading import ReadingKeywords
 
 PLOT_FORMATS = ("svg", "pdf", "png")
 _MOST_SAVED = 100
@@ -38,12 +39,14 @@ def audit(
     kinds: Iterable[str] | None = None,
     epsilon: Iterable[Amount] | Amount | None = None,
     seeds: Iterable[int] | int | None = None,
-    cost: Costs = "cost",
+    costs: object = None,
+    cost: object = "cost",
     time_limit: float | None = None,
     optimum_time_limit: float | None = None,
     solver: str | None = None,
     matched: bool | None = None,
     recover: bool | None = None,
+    certify: bool | None = None,
     options: Mapping[str, Any] | None = None,
     output: str | os.PathLike[str] | None = None,
     report: bool = True,
@@ -51,15 +54,50 @@ def audit(
     jobs: int = 1,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    **reading: Unpack[ReadingKeywords],
 ) -> Audit:
     """Run methods on graphs, and compare each verified answer with the proved optima.
 
-    `graphs` is a graph, a graph file or a TOML suite; a list of them; or a mapping from name to graph.
-    A method is one of our names, "module:function", or `function(graph, m, strong) -> interventions`,
-    which runs in a process of its own. Keywords override a suite's settings. With `output`, each run
-    is stored there at once and never repeated. `progress` is called with the runs done and planned.
+    Every design is verified, and checked against every proved bound that applies to it. A broken promise
+    makes `passed` false. A design that beats a proved bound raises `VerificationError`.
+    Keywords override a suite's settings.
 
-    A broken promise makes `passed` false. An answer that beats a proved bound raises VerificationError.
+    Args:
+        graphs: A graph as `solve` takes it, or a TOML suite; a list of them; or a mapping from name to graph.
+        methods: Names from `sepopt methods`, "module:function", "file.py:function", or functions
+            `design(graph, m, strong)`, which run in a process of their own. The default is all but "exact".
+        m: Numbers of interventions, or the rules "tight", "tight+K", "2logn" and "1/epsilon".
+            The default is "tight+1" and "2logn".
+        strong: Whether the designs are strong; `[False, True]` for both kinds.
+        kinds: Any of "separating" (the default), "strong" and "independent-set".
+        epsilon: Values of ε, or "P%" for the ε that lets a method leave that share of the edges ("10%").
+        seeds: The seeds of the methods (0).
+        costs: The costs of the nodes, as for `read_graph`. A suite names its own.
+        cost: Another name for `costs`. None is 1 each.
+        time_limit: Seconds for each run (30).
+        optimum_time_limit: Seconds for each optimum, if that should differ.
+        solver: What proves the optima ("auto").
+        matched: Whether to solve the optimum that leaves as many edges as each run did (true).
+        recover: Whether to count the relations that each design recovers, where the true DAG is known.
+        certify: Whether each optimum gets a checked certificate. They are kept in `output`.
+        options: `delta`, `trials`, `mode` and `polish`, for the built-in methods.
+        output: A folder. Each result is stored there at once, and is never computed again.
+        report: Whether to write report.html into that folder.
+        plots: The formats of its plots: "svg", "pdf" or "png".
+        jobs: The number of local processes. Each has one thread.
+        scheduler: The address of a Dask scheduler, in place of `jobs`.
+        progress: Called with the runs done and the runs planned.
+        **reading: Keywords of `read_graph`, such as `edges`.
+
+    Returns:
+        An `Audit`, with a row for each run.
+
+    Examples:
+        >>> net = ["ab", "bc", "ac", "ax", "by", "cz"]
+        >>> costs = {"a": 3, "b": 3, "c": 3, "x": 4, "y": 4, "z": 4}
+        >>> (row,) = audit([tuple(edge) for edge in net], "greedy", m=2, costs=costs)
+        >>> row["cost"], row["matched_low"], row["route"]
+        (12, 10, 'heavier vectors')
     """
     if strong is not None:
         kinds = [*(STRONG if flag else SEPARATING for flag in as_list(strong)), *as_list(kinds or [])]
@@ -75,6 +113,7 @@ def audit(
             "solver": solver,
             "matched": matched,
             "recover": recover,
+            "certify": certify,
             "options": options,
         }
     )
@@ -84,10 +123,12 @@ def audit(
     formats = as_list(plots)
     if not all(name in PLOT_FORMATS for name in formats):
         raise InputError(f"plots is {plots!r}. Choose from {listing(PLOT_FORMATS)}.")
-    suite = _gather(graphs, cost)
+    suite = _gather(graphs, costs, cost, reading)
     plan = _plan(suite.groups, overrides)
     manifest = describe(suite.title or "Audit", plan)
     folder = None if output is None else Path(output)
+    if folder is not None:
+        refuse_inputs_in(folder)
 
     stop: BaseException | None = None
     with open_executor(jobs, scheduler) as executor:
@@ -112,7 +153,7 @@ def audit(
     return result
 
 
-def _gather(graphs: object, cost: Costs) -> Suite:
+def _gather(graphs: object, costs: object, cost: object, reading: ReadingKeywords) -> Suite:
     """Whatever the caller passed, as one suite."""
     named: list[tuple[str | None, object]]
     if isinstance(graphs, Mapping) and _names_graphs(graphs):
@@ -125,6 +166,8 @@ def _gather(graphs: object, cost: Costs) -> Suite:
         named = [(None, source) for source in ([sources] if is_edge_list else sources)]
     if not named:
         raise InputError("There are no graphs to audit. Give at least one.")
+    if (costs is not None or reading) and all(is_suite(source) for _, source in named):
+        raise InputError(f"{next(iter(reading), 'costs')} applies to graphs. Set it in the suite instead.")
     titles, groups = [], []
     for number, (name, source) in enumerate(named, 1):
         if isinstance(source, str | os.PathLike) and is_suite(source):
@@ -132,11 +175,10 @@ def _gather(graphs: object, cost: Costs) -> Suite:
             titles.append(suite.title or Path(source).name)
             groups += suite.groups
             continue
-        if isinstance(source, str | os.PathLike):
-            source = read_instance(source, name=name, cost=cost)[0]
         if not isinstance(source, Instance):
-            own = source.name if isinstance(source, nx.Graph) else None
-            source = Instance.of(name or str(own or f"graph {number}"), source, cost)
+            if not name and not isinstance(source, str | os.PathLike):
+                name = str((isinstance(source, nx.Graph) and source.name) or f"graph {number}")
+            source = read_instance(source, name or None, costs, cost, **reading)[0]
         titles.append(source.name)
         groups.append(Group([source], {}))
     return Suite(listing(titles, 3), groups)
@@ -212,11 +254,9 @@ def _save_findings(
 def _write_report(
     result: Audit, runs: Mapping[tuple[str, str], Run], folder: Path, formats: list[str]
 ) -> None:
-    from sepopt.views.audit_page import write_report
-
     worst = []
     for row in worst_rows(result.rows):
         run = runs[row["instance"], row["key"]]
         stem = file_stem(run.kind, run.method.name) + (f"-{run.key[-8:]}" if run.is_foreign else "")
         worst.append((row, run.instance, save_for_replay(run, folder / "worst", stem).relative_to(folder)))
-    write_report(result, worst, folder, formats)
+    view("audit_page").write_report(result, worst, folder, formats)

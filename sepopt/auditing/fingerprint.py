@@ -35,10 +35,10 @@ def is_users_own(module_name: str | None) -> bool:
     if module_name == "__main__":  # Under a debugger or a profiler, its file is the tool's.
         return True
     file = getattr(sys.modules.get(module_name or ""), "__file__", None)
-    return module_name not in sys.modules if file is None else not _is_installed(file)
+    return module_name not in sys.modules if file is None else not is_installed(file)
 
 
-def _is_installed(file: str) -> bool:
+def is_installed(file: str) -> bool:
     path = Path(file).resolve()
     return "site-packages" in path.parts or any(map(path.is_relative_to, _LIBRARIES))
 
@@ -48,7 +48,7 @@ def _hash(data: bytes) -> str:
 
 
 def _module_state(name: str, file: str | None) -> str:
-    if file is not None and not _is_installed(file) and Path(file).is_file():
+    if file is not None and not is_installed(file) and Path(file).is_file():
         return _hash(Path(file).read_bytes())
     return f"{name} {getattr(sys.modules.get(name.partition('.')[0]), '__version__', '')}"
 
@@ -135,7 +135,7 @@ class _Walk:
 
     def _module(self, name: str, file: str | None) -> list[str]:
         parts = [_module_state(name, file)]
-        if file and file.endswith(".py") and file not in self._files and not _is_installed(file):
+        if file and file.endswith(".py") and file not in self._files and not is_installed(file):
             self._files.add(file)
             package = name if Path(file).name == "__init__.py" else name.rpartition(".")[0]
             try:
@@ -159,7 +159,7 @@ class _Walk:
             try:
                 full = resolve_name(name, package)
                 top = find_spec(full.partition(".")[0])
-                if top is None or (top.origin and (not top.has_location or _is_installed(top.origin))):
+                if top is None or (top.origin and (not top.has_location or is_installed(top.origin))):
                     continue
                 spec = top if "." not in full or not top.submodule_search_locations else find_spec(full)
             except (ImportError, ValueError, AttributeError):

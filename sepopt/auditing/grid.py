@@ -12,6 +12,7 @@ from typing import Any
 
 import networkx as nx
 
+from sepopt.api.solve import read_m, solve
 from sepopt.auditing.instances import KINDS, SEPARATING, SETS, STRONG, Instance
 from sepopt.auditing.methods import Method, built_in, resolve
 from sepopt.auditing.tasks import Run
@@ -39,27 +40,35 @@ class Grid:
     solver: str = "auto"
     matched: bool = True
     recover: bool = False
+    certify: bool = False
     options: tuple[tuple[str, Any], ...] = ()
 
     def runs(self, instance: Instance) -> Iterator[Run]:
         """Each method meets only the kinds that it has, and ε only if it takes one."""
         methods = self.methods or [method for name, method in built_in().items() if name != "exact"]
-        epsilons = list(dict.fromkeys(_epsilon_for(instance, value) for value in self.epsilon))
+        least = min(_epsilon_for(instance, value) for value in self.epsilon)
         for kind in self.kinds:
-            sizes = [None if kind == SETS else _m_for(instance, kind, rule, epsilons) for rule in self.m]
+            if kind == SEPARATING and instance.has_circles:
+                raise InputError(
+                    f"{instance.name} has circles, which a separating design does not settle, and audited "
+                    "methods cannot plan for them. Add --strong, or use --edges all."
+                )
+            sizes = [None if kind == SETS else _m_for(instance, kind, rule, least) for rule in self.m]
             for m, method in product(dict.fromkeys(sizes), methods):
                 if kind not in method.kinds:
                     continue
                 options = dict(self.options) if method.pickled is None else {}
-                for epsilon, seed in product(epsilons if method.needs_epsilon else [None], self.seeds):
-                    yield Run(instance, kind, m, self.time_limit, method, epsilon, seed, options)
+                for given, seed in product(self.epsilon if method.needs_epsilon else [None], self.seeds):
+                    epsilon = None if given is None else _epsilon_for(instance, given, method.name)
+                    share = given if isinstance(given, str) else None
+                    yield Run(instance, kind, m, self.time_limit, method, epsilon, seed, options, share)
 
 
-def _m_for(instance: Instance, kind: str, rule: int | str, epsilons: list[Fraction]) -> int:
+def _m_for(instance: Instance, kind: str, rule: int | str, epsilon: Fraction) -> int:
     if isinstance(rule, int):
         return rule
     if rule == "1/epsilon":
-        return math.ceil(1 / min(epsilons))
+        return math.ceil(1 / epsilon)
     # Integer labels, so that ties in the colouring do not depend on hashing.
     graph = nx.convert_node_labels_to_integers(instance.graph)
     colours = len(set(nx.greedy_color(graph, "DSATUR" if len(graph) <= 200 else "largest_first").values()))
@@ -69,12 +78,13 @@ def _m_for(instance: Instance, kind: str, rule: int | str, epsilons: list[Fracti
     return tight + int(rule.partition("+")[2] or 0)
 
 
-def _epsilon_for(instance: Instance, value: Fraction | str) -> Fraction:
-    """For "P%": the ε, to two digits, whose allowance εn² is that share of the edges, and at least one."""
+def _epsilon_for(instance: Instance, value: Fraction | str, method: str | None = None) -> Fraction:
+    """For "P%": the ε, to two digits, whose allowance is that share of the edges, and at least one."""
     if isinstance(value, Fraction):
         return value
     edges = max(Fraction(1), Fraction(exact(value[:-1], "epsilon") * instance.graph.number_of_edges(), 100))
-    share = edges / max(2, len(instance.graph)) ** 2
+    n = max(2, len(instance.graph))
+    share = edges / (n * (max(1, instance.max_degree) if method == "hyperfinite" else n))
     step = Fraction(10) ** (math.floor(math.log10(share)) - 1)
     return math.ceil(share / step) * step
 
@@ -111,6 +121,7 @@ def read_settings(given: Mapping[str, Any], folder: Path | None = None) -> dict[
         "solver": _read_solver,
         "matched": _read_switch,
         "recover": _read_switch,
+        "certify": _read_switch,
         "options": _read_options,
     }
     for name in given:
@@ -140,8 +151,6 @@ def _read_kind(kind: object) -> str:
 
 
 def _read_m(value: object) -> int | str:
-    from sepopt.api.solve import read_m
-
     if not isinstance(value, str):
         return read_m(value)
     if not _M_RULE.fullmatch(value):
@@ -171,8 +180,6 @@ def _read_switch(name: str, value: object) -> bool:
 
 def _read_solver(name: str, value: Any) -> str:
     """Tried on one edge, so that a solver which is missing stops the audit before it starts."""
-    from sepopt.api.solve import solve
-
     if not isinstance(value, str):
         raise InputError(f"{name} is {value!r}. Give a name, such as highs.")
     if value != "auto":
@@ -181,8 +188,6 @@ def _read_solver(name: str, value: Any) -> str:
 
 
 def _read_options(name: str, value: object) -> tuple[tuple[str, Any], ...]:
-    from sepopt.api.solve import solve
-
     if not isinstance(value, Mapping) or not set(value) <= set(OPTIONS):
         raise InputError(f"{name} is {value!r}. Give a table with any of {listing(OPTIONS)}.")
     if value:

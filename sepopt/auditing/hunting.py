@@ -26,6 +26,7 @@ from sepopt.auditing.tasks import Run, optimum_key
 from sepopt.core.amounts import Amount, Number, whole_number
 from sepopt.core.errors import InputError, VerificationError, listing
 from sepopt.core.result import Stop
+from sepopt.core.shown import Shown, view
 from sepopt.core.terms import Graph, read_epsilon
 from sepopt.io.atomic import write_atomically
 
@@ -42,11 +43,38 @@ _ROW_BONUS = 0.03
 
 
 @dataclass(frozen=True)
-class Hunt:
-    """The worst instance found. `graph` and what follows it are None if no instance gave a ratio.
+class Hunt(Shown):
+    """The worst instance found. `table()` and `figure()` set the method's design beside the optimum.
 
-    `failures` counts the steps without one, and `error` tells of the last. `promise` is as in runs.csv.
+    Attributes:
+        method: The method's name.
+        kind: "separating", "strong" or "independent-set".
+        m: The number of interventions.
+        epsilon: The method's ε, if it takes one.
+        seed: The seed of the search and of the method.
+        steps: The instances tried.
+        failures: The steps that gave no ratio.
+        stop: Why the search ended.
+        error: What was wrong with the find, or without one, with the last failure.
+        graph: The instance, with its costs. This and what follows are None if no step gave a ratio.
+        ratio: The method's cost over the proved optimum that separates every edge.
+        cost: The cost of the method's verified design.
+        optimum: That optimum.
+        unseparated: The number of edges that the method left.
+        interventions: The method's design.
+        optimal_interventions: An optimal design.
+        promise: "kept", "broken" and so on, as in runs.csv.
+        promised_ratio: The ratio that the method claims.
+        route: The steps of the method that acted.
+        traceback: That of the method's last crash, if it had one.
+
+    Examples:
+        >>> found = hunt("log-n", m=4, nodes=4, steps=5)
+        >>> found.ratio == found.cost / found.optimum, found.promise
+        (True, 'kept')
     """
+
+    _VIEW = "audit_hunt"
 
     method: str
     kind: str
@@ -66,6 +94,11 @@ class Hunt:
     optimal_interventions: list[list[int]] | None = None
     promise: str | None = None
     promised_ratio: float | None = None
+    route: str | None = None
+    traceback: str | None = None
+
+    def __str__(self) -> str:
+        return str(view(self._VIEW).headline(self))
 
     def to_json(self) -> dict[str, Any]:
         """The content of hunt.json. Node i has the cost `costs[i]`."""
@@ -115,13 +148,32 @@ def hunt(
     output: str | os.PathLike[str] | None = None,
     progress: Callable[[int, float | None], object] | None = None,
 ) -> Hunt:
-    """Search graphs of up to `nodes` nodes, with costs from 1 to `max_cost`, for the largest ratio.
+    """Search small graphs and costs for a method's largest ratio: a lower bound on its worst case.
 
     Each step is a small audit, so its design is verified and its optimum proved. The find is then
-    shrunk for as long as its ratio does not fall. It is a lower bound on the method's worst case.
-    The search ends after `steps` or `time_limit`, or after a minute if neither is given; with `steps`
-    alone it is repeatable. ε defaults to about 1 / nodes², and Ctrl-C returns the find so far.
-    `progress` is called with the steps taken and the worst ratio.
+    shrunk for as long as its ratio does not fall. Ctrl-C returns the find so far.
+
+    Args:
+        method: A name or a function, as for `audit`.
+        m: The number of interventions, or None for independent sets.
+        nodes: The most nodes. From 6 to 14 works best.
+        strong: Whether the designs are strong.
+        kind: "separating", "strong" or "independent-set", in place of `strong`.
+        epsilon: The method's ε. The default is about 1 / nodes², which allows one edge.
+        max_cost: Costs are whole numbers from 1 to this.
+        steps: The most instances to try. Without a time limit, it makes the find repeatable.
+        time_limit: Seconds for the search: 60, unless `steps` is given.
+        seed: The seed of the search and of the method.
+        options: `delta`, `trials`, `mode` and `polish`, for the built-in methods.
+        output: A folder for worst.graphml, a suite worst.toml that replays it, and hunt.json.
+        progress: Called with the steps taken and the worst ratio.
+
+    Returns:
+        A `Hunt`.
+
+    Examples:
+        >>> hunt("log-n", m=4, nodes=4, strong=True, steps=5).ratio
+        2.0
     """
     if whole_number(nodes, "nodes", 2) > MOST_NODES:
         raise InputError(f"nodes is {nodes}. Each step proves an optimum, so give at most {MOST_NODES}.")
@@ -185,6 +237,7 @@ class _Search:
     steps: int = 0
     failures: int = 0
     error: str | None = None
+    traceback: str | None = None
 
     def remaining(self) -> float:
         return max(0.0, self.deadline - time.perf_counter())
@@ -245,6 +298,7 @@ class _Search:
         if found is None:
             self.failures += 1
             self.error = row["error"] or f"The optimum is {row['optimum']}."
+            self.traceback = row["traceback"] or self.traceback
         elif self.best is None or found.rank > self.best.rank:
             self.best = found
         if self.progress:
@@ -260,7 +314,7 @@ class _Search:
         error = self.error if best is None else best.row["error"]
         head = method.name, kind, m, epsilon, grid.seeds[0], self.steps, self.failures, stop, error
         if best is None:
-            return Hunt(*head)
+            return Hunt(*head, traceback=self.traceback)
         return Hunt(
             *head,
             graph=best.candidate.graph(),
@@ -272,4 +326,6 @@ class _Search:
             optimal_interventions=best.designs[1],
             promise=best.row["promise"],
             promised_ratio=best.row["promised_ratio"],
+            route=best.row["route"],
+            traceback=self.traceback,
         )

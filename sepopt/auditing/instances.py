@@ -13,8 +13,7 @@ import networkx as nx
 
 from sepopt.checking.designs import verify
 from sepopt.core.amounts import Exact, plain
-from sepopt.core.terms import Costs, Graph, Node, Terms, adjacent_pairs, read_terms
-from sepopt.io.objects import to_graph
+from sepopt.core.terms import Graph, Node, Terms, adjacent_pairs, read_terms
 
 SEPARATING, STRONG, SETS = KINDS = ("separating", "strong", "independent-set")
 
@@ -34,27 +33,28 @@ def file_stem(*words: object) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """`graph` is a private undirected copy that holds exact costs. `dag` has the true arrows, if known."""
+    """`graph` is a private undirected copy that holds exact costs. `dag` has the true arrows, if known.
+
+    `has_circles` says that the marks of a PAG ask for more than a separating design.
+    """
 
     name: str
     graph: Graph
     family: str | None = None
     dag: Graph | None = None
+    has_circles: bool = False
 
     @classmethod
-    def of(
-        cls, name: str, source: object, cost: Costs = "cost", family: str | None = None, dag: Graph = None
-    ) -> "Instance":
-        """Validate and copy a user's graph. A DAG is its own truth, unless graph.graph["dag"] gives one."""
-        given = to_graph(source)
-        terms = read_terms(given, cost)
+    def of(cls, name: str, given: Graph, family: str | None = None, dag: Graph = None) -> "Instance":
+        """Validate and copy a graph. A DAG is its own truth, unless graph.graph["dag"] gives one."""
+        terms = read_terms(given)
         graph = nx.Graph()
         for node, amount in terms.costs.items():
             graph.add_node(node, cost=math.inf if node in terms.forbidden else amount)
         graph.add_edges_from(adjacent_pairs(given))
         truth = given.graph.get("dag", given) if dag is None else dag
         known = isinstance(truth, nx.DiGraph) and nx.is_directed_acyclic_graph(truth)
-        return cls(name, graph, family, truth if known else None)
+        return cls(name, graph, family, truth if known else None, bool(terms.circles))
 
     @cached_property
     def nodes(self) -> list[Node]:
@@ -70,6 +70,10 @@ class Instance:
         costs = [(repr(node), str(cost)) for node, cost in self.graph.nodes(data="cost")]
         return digest([costs, self.positions(self.graph.edges, ordered=False)])
 
+    @cached_property
+    def max_degree(self) -> int:
+        return max((int(degree) for _, degree in self.graph.degree), default=0)
+
     def facts(self) -> dict[str, Any]:
         """What a stored audit keeps of the instance."""
         costs = self.terms.costs.values()
@@ -80,6 +84,7 @@ class Instance:
             "digest": self.digest,
             "n": len(self.graph),
             "edges": self.graph.number_of_edges(),
+            "max_degree": self.max_degree,
             "cost_range": float(max(positive) / min(positive)) if positive else None,
             "whole_costs": all(cost.denominator == 1 for cost in costs),
         }

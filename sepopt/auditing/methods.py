@@ -4,16 +4,17 @@ import contextlib
 import inspect
 import os
 import sys
+import traceback
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from importlib import import_module, invalidate_caches, util
 from numbers import Real
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from sepopt import __version__
 from sepopt.approx.catalogue import METHODS, SET_METHODS
-from sepopt.auditing.fingerprint import fingerprint, is_users_own
+from sepopt.auditing.fingerprint import fingerprint, is_installed, is_users_own
 from sepopt.auditing.instances import KINDS, SEPARATING, SETS, STRONG, digest
 from sepopt.core.errors import InputError, did_you_mean, listing
 
@@ -66,6 +67,17 @@ def resolve(source: MethodSource, folder: Path | None = None) -> Method:
     return known[source]
 
 
+def describe_error(error: BaseException) -> str:
+    """The error, with the last place in the user's own files that it passed through, or else its origin."""
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if "<frozen" not in frame.filename]
+    own = [frame for frame in frames if not is_installed(frame.filename)]
+    text = f"{type(error).__name__}: {str(error)[:400]}"
+    if not own and isinstance(error, SyntaxError | ImportError | OSError):
+        return text
+    frame = (own or frames)[-1]
+    return f"{text} ({PureWindowsPath(frame.filename).name}, line {frame.lineno})"
+
+
 # Where users' modules were found. Workers search these too, for imports made when a method runs.
 import_folders: list[str] = []
 
@@ -101,7 +113,7 @@ def _load(source: str, folder: Path) -> tuple[Callable[..., Any], str]:
             module = import_module(place)
     except (Exception, SystemExit) as error:
         raise InputError(
-            f'The method "{source}" cannot be loaded: {type(error).__name__}: {error}. '
+            f'The method "{source}" cannot be loaded: {describe_error(error)}. '
             "Give module:function or file.py:function, for a module that imports without error."
         ) from None
     function: Any = module

@@ -5,24 +5,44 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 from sepopt.auditing import summary
 from sepopt.auditing.rows import BROKEN, Row, build_rows
 from sepopt.auditing.store import Manifest, read_manifest, read_records
+from sepopt.auditing.summary import Entry
 from sepopt.auditing.tasks import Record
 from sepopt.core.errors import InputError, counted
+from sepopt.core.shown import Shown, view
 
 _MOST_LISTED = 5
 
 
 @dataclass(frozen=True, repr=False)
-class Audit:
-    """`rows` has a dict for each finished run, with the columns of runs.csv: `pandas.DataFrame(audit.rows)`.
+class Audit(Shown):
+    """The runs of an audit beside their optima. `print` gives the command's summary.
 
-    `planned` counts all runs, finished or not. `performed` counts the runs, optima and recoveries
-    that this call computed, as opposed to reading them from the store.
+    `table()` has a row for each kind and method, less the trivial runs, and `figure()` draws it.
+    Iterating gives the rows. Only ratios against a proved optimum enter a mean or a worst case.
+
+    Attributes:
+        title: The suite's title, or the names of the graphs.
+        rows: A dict for each finished run, with the columns of runs.csv: `pandas.DataFrame(audit.rows)`.
+        planned: All runs, finished or not.
+        performed: The runs, optima and recoveries that this call computed, and did not find in the store.
+        contradictions: Each design that beat a proved bound.
+        notes: The optima and recoveries that failed.
+
+    Examples:
+        >>> import sepopt
+        >>> result = sepopt.audit(sepopt.generate("complete", 6), ["greedy", "log-n"], m=6)
+        >>> [(entry["method"], entry["matched_worst"]) for entry in result.summary]
+        [('greedy', 1.0), ('log-n', 3.6)]
+        >>> result.pairs[0]["better"], result.passed
+        (1, True)
     """
+
+    _VIEW = "audit_text"
 
     title: str
     rows: list[Row]
@@ -38,9 +58,24 @@ class Audit:
         return cls(manifest["title"], rows, len(manifest["runs"]), performed, contradictions, failures)
 
     @cached_property
-    def summary(self) -> list[dict[str, Any]]:
-        """A dict for each kind and method: counts, mean, confidence margin, worst ratio and bound."""
+    def summary(self) -> list[Entry]:
+        """A dict for each kind and method, over all runs: counts, means, margins, worst ratios, bounds."""
         return summary.summarise(self.rows)
+
+    @cached_property
+    def headline(self) -> list[Entry]:
+        """The same without the trivial runs."""
+        return summary.summarise(summary.nontrivial(self.rows))
+
+    @cached_property
+    def routes(self) -> list[Entry]:
+        """A dict for each step of each method: in how many runs it acted, and their matched ratios."""
+        return summary.routes(summary.nontrivial(self.rows))
+
+    @cached_property
+    def pairs(self) -> list[Entry]:
+        """A dict for each two methods: the difference of their matched ratios on the same runs."""
+        return summary.pairs(summary.nontrivial(self.rows))
 
     @property
     def broken(self) -> list[Row]:
@@ -49,16 +84,16 @@ class Audit:
 
     @property
     def passed(self) -> bool:
+        """Whether every promise was kept, and nothing contradicts a proved bound."""
         return not self.broken and not self.contradictions
 
     def alarms(self) -> list[str]:
-        contradictions = [f"CONTRADICTION: {message}" for message in self.contradictions]
-        return contradictions + [f"BROKEN PROMISE: {summary.describe_breach(row)}" for row in self.broken]
+        """A sentence for each contradiction and each broken promise."""
+        return [line for _, lines in view(self._VIEW).alarms(self) for line in lines]
 
     def sentences(self) -> list[str]:
-        unfinished = self.planned - len(self.rows)
-        rest = [f"Not finished: {counted(unfinished, 'more run')}."] if unfinished else []
-        return summary.tally(self.rows) + rest + self.notes
+        """Sentences that account for every run."""
+        return cast("list[str]", view(self._VIEW).sentences(self))
 
     def __iter__(self) -> Iterator[Row]:
         return iter(self.rows)
@@ -70,24 +105,25 @@ class Audit:
         return f"<Audit {self.title!r}: {counted(len(self.rows), 'run')}>"
 
     def __str__(self) -> str:
-        """The summary that the command prints."""
-        kinds = summary.grouped(self.summary, lambda entry: entry["kind"])
-        blocks = [f"{kind}\n{summary.ratio_table(entries)}" for kind, entries in kinds.items()]
-        if (recovery := summary.recovery_table(self.rows)).lines:
-            blocks.append(str(recovery))
-        faults = [row for row in self.rows if row["outcome"] in ("crashed", "timeout", "invalid")]
-        firsts = [
-            rows[0] for rows in summary.grouped(faults, lambda row: (row["method"], row["outcome"])).values()
-        ]
-        errors = [f"{summary.describe_run(row)}: {row['error']}" for row in firsts]
-        alarms = self.alarms()
-        if len(alarms) > _MOST_LISTED:
-            alarms[_MOST_LISTED:] = [f"And {len(alarms) - _MOST_LISTED} more."]
-        return "\n\n".join([*blocks, "\n".join(self.sentences() + errors + alarms)])
+        return str(view(self._VIEW).as_text(self))
 
 
 def read_audit(folder: str | os.PathLike[str]) -> Audit:
-    """Open an audit folder, finished or not. It runs nothing and needs no graph."""
+    """Open an audit folder of this or any earlier release, finished or not. It runs nothing.
+
+    Args:
+        folder: The `output` of `audit`. The graphs are not needed.
+
+    Returns:
+        The `Audit` of the latest command on that folder.
+
+    Examples:
+        >>> import sepopt, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     _ = sepopt.audit([("a", "b")], "greedy", m=1, output=folder, report=False)
+        ...     [row["cost"] for row in read_audit(folder)]
+        [1]
+    """
     manifest = read_manifest(Path(folder))
     try:
         return Audit.of(manifest, read_records(Path(folder)))

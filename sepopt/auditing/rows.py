@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from sepopt.auditing.evidence import Cell, Evidence, Known
-from sepopt.auditing.instances import SETS
+from sepopt.auditing.instances import SETS, STRONG
 from sepopt.auditing.store import Manifest
 from sepopt.auditing.tasks import Record, optimum_key, recovery_key
 from sepopt.core.amounts import Exact, plain
@@ -21,7 +21,10 @@ COLUMNS = (
     *("matched", "matched_low", "matched_high", "matched_ratio_low", "matched_ratio_high"),
     *("promise", "promised_ratio", "allowance", "conditions_met", "departures", "separated", "recovered"),
     *("family", "n", "edges", "cost_range", "seconds", "versions", "error", "key"),
+    *("route", "trivial", "share", "certified", "matched_certified", "certificate", "matched_certificate"),
+    "traceback",
 )
+STEP_SEPARATOR = "; "
 BROKEN, CONTRADICTION, ABOVE = "broken", "contradiction", "above leading term"
 
 
@@ -60,7 +63,7 @@ def _row(
     row: Row = dict.fromkeys(COLUMNS)
     row |= {name: run[name] for name in ("kind", "m", "method", "epsilon", "seed", "key")}
     row |= {name: facts[name] for name in ("family", "n", "edges", "cost_range")}
-    row |= {name: record.get(name) for name in ("outcome", "unseparated", "seconds", "error")}
+    row |= {name: record.get(name) for name in ("outcome", "unseparated", "seconds", "error", "traceback")}
     row |= {
         "instance": facts["name"],
         "cost": _number(cost),
@@ -72,14 +75,22 @@ def _row(
         "allowance": promise.get("allowance"),
         "conditions_met": promise.get("conditions_met"),
         "departures": " ".join(promise.get("departures", ())) or None,
+        "route": STEP_SEPARATOR.join(promise.get("route", ())) or None,
+        "share": run.get("share"),
         "versions": ", ".join(f"{name} {version}" for name, version in record.get("versions", {}).items()),
     }
+
+    def certificate(prefix: str, miss: int) -> Row:
+        optimum = records.get(optimum_key(facts["digest"], kind, run["m"], miss), {})
+        return {prefix + name: optimum.get(name) for name in ("certified", "certificate")}
+
+    row |= certificate("", 0) | {"trivial": _why_trivial(row, facts.get("max_degree"))}
     if cost is None or left is None:
         return row
     row["ratio_low"], row["ratio_high"] = ratio_interval(kind, cost, full)
     if run["matched"] or not left:
         matched = evidence.optimum(Cell(kind, run["m"], left))
-        row["matched"] = matched.status
+        row |= certificate("matched_", left) | {"matched": matched.status}
         row["matched_low"], row["matched_high"] = _number(matched.low), _number(matched.high)
         row["matched_ratio_low"], row["matched_ratio_high"] = ratio_interval(kind, cost, matched)
     if kind != SETS:
@@ -87,6 +98,18 @@ def _row(
     if run["recover"]:
         row["recovered"] = records.get(recovery_key(run["key"], facts["dag"]), {}).get("decided")
     return row
+
+
+def _why_trivial(row: Row, max_degree: int | None) -> str | None:
+    """Decided by the question alone, so that setting a run aside never depends on how well it did."""
+    if row["edges"] <= (row["allowance"] or 0):
+        return "every edge is excused"
+    if row["optimum"] == "zero":
+        return "the optimum is 0"
+    # Then any first-fit colouring gives each node one intervention, which is optimal.
+    if row["kind"] == STRONG and not row["allowance"] and max_degree is not None and row["m"] > max_degree:
+        return "m is above every degree"
+    return None
 
 
 def ratio_interval(kind: str, value: Exact, known: Known) -> tuple[float | None, float | None]:

@@ -33,6 +33,7 @@ def describe(title: str, plan: Plan) -> Manifest:
             "method": run.method.name,
             "users": run.is_foreign,
             "epsilon": run.epsilon and float(run.epsilon),
+            "share": run.share,
             "seed": run.seed,
             "matched": grid.matched,
             "recover": grid.recover,
@@ -87,7 +88,10 @@ class Runner:
         record = self.store.records.get(task.key)
         if record is None:
             return False
-        if record["outcome"] == "timeout" or record.get("cut_short"):
+        lacks_certificate = isinstance(task, Optimum) and task.certify and not record.get("certified")
+        if lacks_certificate and "certified" not in record:
+            return False
+        if record["outcome"] == "timeout" or record.get("cut_short") or lacks_certificate:
             limit = record["time_limit"]
             return bool(task.time_limit <= (math.inf if limit is None else limit))
         # Without its optimum a run has no ratio, so a failure there deserves another try.
@@ -115,9 +119,9 @@ class Runner:
     def _follow_up(self, run: Run, grid: Grid, record: Record) -> None:
         limit = grid.time_limit if grid.optimum_time_limit is None else grid.optimum_time_limit
         where = run.instance, run.kind, run.m, limit
-        tasks: list[Task] = [Optimum(*where, 0, grid.solver)]
+        tasks: list[Task] = [Optimum(*where, 0, grid.solver, grid.certify)]
         if "sets" in record and grid.matched:
-            tasks.append(Optimum(*where, record["unseparated"], grid.solver))
+            tasks.append(Optimum(*where, record["unseparated"], grid.solver, grid.certify))
         if "sets" in record and grid.recover and run.kind != SETS and run.instance.dag is not None:
             tasks.append(Recovery(*where, record["sets"], run.key))
         for task in reversed(tasks):

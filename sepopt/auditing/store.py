@@ -12,12 +12,13 @@ from operator import index
 from pathlib import Path
 from typing import Any
 
+from sepopt.auditing.instances import file_stem
 from sepopt.auditing.tasks import Record
 from sepopt.core.errors import InputError
-from sepopt.io.atomic import write_atomically
+from sepopt.io.atomic import refuse_input, write_atomically
 
 AUDIT_FORMAT = 1
-MANIFEST, RECORDS = "audit.json", "store.jsonl"
+MANIFEST, RECORDS, CERTIFICATES = "audit.json", "store.jsonl", "certificates"
 
 Manifest = dict[str, Any]
 
@@ -46,9 +47,14 @@ class Store:
 
     def add(self, record: Record) -> None:
         """Once this returns, the record survives a kill."""
+        proof = record.pop("proof", None)
         self.records[record["key"]] = record
         if self.folder is None:
             return
+        if proof is not None:
+            make_folder(self.folder / CERTIFICATES)
+            record["certificate"] = f"{CERTIFICATES}/{file_stem(record['key'])}.txt.gz"
+            write_atomically(self.folder / record["certificate"], proof)
         line = json.dumps(record, separators=(",", ":"), allow_nan=False).encode() + b"\n"
         try:
             with (self.folder / RECORDS).open("a+b") as file:
@@ -61,6 +67,13 @@ class Store:
             raise InputError(
                 f"{self.folder / RECORDS}: cannot be written ({error.strerror}). Fix that and run again."
             ) from None
+
+
+def refuse_inputs_in(folder: Path) -> None:
+    """Before any work: no input may lie where an audit writes."""
+    for pattern in (MANIFEST, RECORDS, "runs.csv", "report.html", "worst/*", "findings/*"):
+        for path in folder.glob(pattern):
+            refuse_input(path)
 
 
 def make_folder(folder: Path) -> None:

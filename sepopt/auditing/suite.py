@@ -7,23 +7,24 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from sepopt.auditing.grid import Grid, as_list, read_settings
 from sepopt.auditing.instances import Instance
 from sepopt.core.amounts import whole_number
 from sepopt.core.errors import InputError, did_you_mean
-from sepopt.core.terms import Costs
 from sepopt.graphs import generators
-from sepopt.io import read_graph
+from sepopt.io.atomic import note_input
+from sepopt.io.reading import ReadingKeywords, graph_from, read_graph
 
 MOST_INSTANCES = 100_000
 _SETTINGS = frozenset(field.name for field in fields(Grid))
-_CHOICES = ("header", "decimal", "encoding", "pick")
-_FILE_KEYS = {
-    **dict.fromkeys(("file", "costs", "format", "edges", "name", "decimal", "encoding"), "text in quotes"),
-    "header": "true or false",
-    "pick": "a name in quotes, or a number",
+_TEXT, _SWITCH = ((str,), "text in quotes"), ((bool,), "true or false")
+_FILE_KEYS = dict.fromkeys(("file", "costs", "name", *ReadingKeywords.__annotations__), _TEXT) | {
+    "header": _SWITCH,
+    "meek": _SWITCH,
+    "pick": ((str, int), "a name in quotes, or a number"),
+    "threshold": ((int, float), "a number"),
 }
 
 
@@ -47,6 +48,7 @@ def is_suite(source: object) -> bool:
 
 def read_suite(path: str | os.PathLike[str]) -> Suite:
     """Files and modules are sought beside the suite."""
+    note_input(path)
     try:
         table = tomllib.loads(Path(path).read_text("utf-8-sig"))
     except OSError as error:
@@ -73,20 +75,22 @@ def read_suite(path: str | os.PathLike[str]) -> Suite:
 
 
 def read_instance(
-    path: str | os.PathLike[str],
-    costs: str | os.PathLike[str] | None = None,
-    format: str | None = None,
-    edges: str = "all",
+    source: object,
     name: str | None = None,
-    cost: Costs = "cost",
-    **choices: Any,
+    costs: object = None,
+    cost: object = "cost",
+    **reading: Unpack[ReadingKeywords],
 ) -> tuple[Instance, list[str]]:
-    """A graph file as an instance, and the reader's notices. `choices` are keywords of `read_graph`."""
-    graph = read_graph(path, costs, format, edges, **choices)
-    is_derived = edges in ("moral", "ancestral") and path != "-"
-    dag = read_graph(path, costs, format, **choices) if is_derived else None
-    name = name or Path(path).name + ("" if edges == "all" else f" {edges}")
-    return Instance.of(name, graph, cost, dag=dag), graph.graph["notices"]
+    """A graph as `solve` takes it, and the reader's notices. A file needs no `name`."""
+    graph, edges, dag = graph_from(source, costs, cost, **reading), reading.get("edges", "all"), None
+    if edges in ("moral", "ancestral") and not (isinstance(source, str) and source == "-"):
+        whole = reading.copy()
+        whole["edges"] = "all"
+        dag = read_graph(source, **whole)
+    if name is None:
+        assert isinstance(source, str | os.PathLike)
+        name = Path(source).name + ("" if edges == "all" else f" {edges}")
+    return Instance.of(name, graph, dag=dag), [] if graph is source else graph.graph.get("notices", [])
 
 
 def _from_files(entry: Mapping[str, Any], folder: Path) -> Iterator[Instance]:
@@ -96,13 +100,12 @@ def _from_files(entry: Mapping[str, Any], folder: Path) -> Iterator[Instance]:
                 f'"{key}" does not apply to a file.{did_you_mean(key, [*_FILE_KEYS, *_SETTINGS])}'
             )
         values = as_list(value) if key in ("file", "edges") else [value]
-        types = (bool,) if key == "header" else (str, int) if key == "pick" else (str,)
+        types, wanted = _FILE_KEYS[key]
         if not values or not all(type(one) in types for one in values):
-            raise InputError(f"{key} is {value!r}. Give {_FILE_KEYS[key]}.")
-    choices = {key: entry[key] for key in _CHOICES if key in entry}
-    costs = folder / entry["costs"] if "costs" in entry else None
-    for file, edges in product(as_list(entry["file"]), as_list(entry.get("edges", "all"))):
-        yield read_instance(folder / file, costs, entry.get("format"), edges, entry.get("name"), **choices)[0]
+            raise InputError(f"{key} is {value!r}. Give {wanted}.")
+    given = {key: folder / value if key in ("costs", "knowledge") else value for key, value in entry.items()}
+    for file, edges in product(as_list(given.pop("file")), as_list(given.pop("edges", "all"))):
+        yield read_instance(folder / file, edges=edges, **given)[0]
 
 
 def _generated(entry: dict[str, Any]) -> Iterator[Instance]:

@@ -3,15 +3,15 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from itertools import combinations
 from statistics import fmean, median, stdev
 from typing import Any, TypeVar
 
 from sepopt.auditing.instances import KINDS
-from sepopt.auditing.rows import ABOVE, BROKEN, CONTRADICTION, Row
-from sepopt.core.errors import counted
+from sepopt.auditing.rows import ABOVE, BROKEN, CONTRADICTION, STEP_SEPARATOR, Row
 
 Key = TypeVar("Key", bound=Hashable)
+Entry = dict[str, Any]
 
 # What became of a run. Each run has exactly one of these fates.
 FATES = {
@@ -25,25 +25,6 @@ FATES = {
     "crashed": "crashed",
     "invalid": "with an invalid design",
 }
-
-
-@dataclass(frozen=True)
-class Table:
-    """Text for a terminal or a page. The first `labels` columns are words, and the others figures."""
-
-    header: list[str]
-    lines: list[list[str]]
-    labels: int = 1
-
-    def __str__(self) -> str:
-        widths = [max(map(len, column)) for column in zip(self.header, *self.lines, strict=True)]
-        return "\n".join(
-            "  ".join(
-                text.ljust(width) if i < self.labels else text.rjust(width)
-                for i, (text, width) in enumerate(zip(line, widths, strict=True))
-            ).rstrip()
-            for line in (self.header, *self.lines)
-        )
 
 
 def fate(row: Row) -> str:
@@ -80,31 +61,37 @@ def mean_interval(rows: Sequence[Row], column: str) -> tuple[float | None, float
     from scipy.special import stdtrit
 
     groups = grouped(rows, lambda row: row["instance"]).values()
-    means = [fmean(row[column] for row in group) for group in groups]
-    if len(means) < 2 or math.inf in means:
-        return fmean(means) if means else None, None
+    means = [sum(row[column] for row in group) / len(group) for group in groups]
+    if len(means) < 2 or not all(map(math.isfinite, means)):
+        return sum(means) / len(means) if means else None, None
     return fmean(means), float(stdtrit(len(means) - 1, 0.975)) * stdev(means) / math.sqrt(len(means))
 
 
-def summarise(rows: Sequence[Row]) -> list[dict[str, Any]]:
+def summarise(rows: Sequence[Row]) -> list[Entry]:
     """One entry for each kind and method. A settled run is `covered` if its theorem's conditions hold."""
     entries = []
     for (kind, method), runs in by_method(rows).items():
         answered = [row for row in runs if row["outcome"] == "ok"]
         promised = [row["promised_ratio"] for row in runs if row["promised_ratio"] is not None]
         fates, promises = Counter(map(fate, runs)), Counter(row["promise"] for row in runs)
-        entry: dict[str, Any] = {"kind": kind, "method": method, "runs": len(runs)}
+        entry: Entry = {"kind": kind, "method": method, "runs": len(runs)}
         entry |= {name.replace(" ", "_"): fates[name] for name in FATES}
-        for prefix in ("", "matched_"):
-            known, column = settled(runs, matched=bool(prefix)), f"{prefix}ratio_low"
-            entry[f"{prefix}mean"], entry[f"{prefix}margin"] = mean_interval(known, column)
-            entry[f"{prefix}worst"] = max((row[column] for row in known), default=None)
-        covered = [row for row in settled(runs) if row["conditions_met"] and row["promised_ratio"]]
+        entry |= _ratios(runs, "") | _ratios(runs, "matched_")
+        # No method is to blame where it is proved that no design exists.
+        possible = [row for row in runs if row["outcome"] == "ok" or row["optimum"] != "infeasible"]
+        bounded = [row for row in answered if row["matched_ratio_low"] is not None]
+        covered = [row for row in settled(runs) if is_covered(row)]
         shares = [row["unseparated"] / row["edges"] for row in answered if row["edges"]]
         entries.append(
             entry
             | {
+                "answered": len(answered),
+                "without_design": 1 - len(answered) / len(possible) if possible else None,
+                "trivial": sum(bool(row["trivial"]) for row in runs),
                 "matched_settled": len(settled(runs, matched=True)),
+                "matched_mean_low": mean_interval(bounded, "matched_ratio_low")[0],
+                "matched_mean_high": mean_interval(bounded, "matched_ratio_high")[0],
+                "conditions_met": sum(map(is_covered, answered)),
                 "bound_low": min(promised, default=None),
                 "bound_high": max(promised, default=None),
                 "covered": len(covered),
@@ -118,86 +105,96 @@ def summarise(rows: Sequence[Row]) -> list[dict[str, Any]]:
     return entries
 
 
-def figure(value: float | None, form: str = ".3f") -> str:
-    return "-" if value is None else format(value, form)
+def _ratios(runs: Sequence[Row], prefix: str) -> Entry:
+    known, column = settled(runs, matched=bool(prefix)), f"{prefix}ratio_low"
+    mean, margin = mean_interval(known, column)
+    worst = max((row[column] for row in known), default=None)
+    return {f"{prefix}mean": mean, f"{prefix}margin": margin, f"{prefix}worst": worst}
 
 
-def ratio_table(entries: Sequence[dict[str, Any]]) -> Table:
-    def mean(entry: dict[str, Any], prefix: str) -> str:
-        margin = entry[f"{prefix}margin"]
-        return figure(entry[f"{prefix}mean"]) + ("" if margin is None else f" ± {margin:.3f}")
+def is_covered(row: Row) -> bool:
+    return bool(row["conditions_met"] and row["promised_ratio"])
 
-    def bound(entry: dict[str, Any]) -> str:
-        return " to ".join(dict.fromkeys(figure(entry[end], ".3g") for end in ("bound_low", "bound_high")))
 
-    header = ["method", "settled", "mean", "worst", "bound", "matched mean", "worst", "edges left"]
-    lines = [
-        [
-            entry["method"],
-            f"{entry['settled']}/{entry['runs']}",
-            mean(entry, ""),
-            figure(entry["worst"]),
-            bound(entry),
-            mean(entry, "matched_"),
-            figure(entry["matched_worst"]),
-            figure(entry["edges_left"], ".1%"),
-        ]
-        for entry in entries
+def nontrivial(rows: Iterable[Row]) -> list[Row]:
+    return [row for row in rows if not row["trivial"]]
+
+
+def steps_of(row: Row) -> list[str]:
+    return row["route"].split(STEP_SEPARATOR) if row["route"] else []
+
+
+def routes(rows: Sequence[Row]) -> list[Entry]:
+    """For each kind, method and step, the designs in which that step acted."""
+    entries = []
+    for (kind, method), runs in by_method(row for row in rows if row["outcome"] == "ok").items():
+        for step in sorted({step for row in runs for step in steps_of(row)}):
+            taken = [row for row in runs if step in steps_of(row)]
+            counts = {"runs": len(taken), "of": len(runs), "conditions_met": sum(map(is_covered, taken))}
+            entries.append(
+                {"kind": kind, "method": method, "step": step} | counts | _ratios(taken, "matched_")
+            )
+    return entries
+
+
+def pairs(rows: Sequence[Row]) -> list[Entry]:
+    """Each two methods of a kind, on the runs that both were given. `difference` is first minus second."""
+    return [
+        {"kind": kind, "first": first, "second": second} | compare(ours, theirs)
+        for ((kind, first), ours), ((other, second), theirs) in combinations(by_method(rows).items(), 2)
+        if kind == other
     ]
-    return Table(header, lines)
 
 
-def recovery_table(rows: Sequence[Row]) -> Table:
-    """Shares of all edges, over the partial designs on graphs whose true arrows are known."""
-    partial = [row for row in rows if row["recovered"] is not None and row["unseparated"]]
-    lines = []
-    for (kind, method), runs in by_method(partial).items():
-        separated, recovered = (
-            [row[name] / row["edges"] for row in runs] for name in ("separated", "recovered")
+def compare(ours: Iterable[Row], theirs: Iterable[Row]) -> Entry:
+    """Runs pair up by instance, m and seed, and by ε if both methods take one."""
+
+    def setting(row: Row) -> Hashable:
+        return row["instance"], row["m"], row["seed"]
+
+    others = grouped(theirs, setting)
+    both = [
+        (a, b)
+        for a in ours
+        for b in others.get(setting(a), ())
+        if None in (a["epsilon"], b["epsilon"])
+        or (a["share"] or a["epsilon"]) == (b["share"] or b["epsilon"])
+    ]
+    gaps = [
+        {"instance": a["instance"], "gap": _minus(a["matched_ratio_low"], b["matched_ratio_low"])}
+        for a, b in both
+        if len(settled((a, b), matched=True)) == 2
+    ]
+    difference, margin = mean_interval(gaps, "gap")
+    answers = Counter((a["outcome"] == "ok", b["outcome"] == "ok") for a, b in both)
+    return {
+        "runs": len(gaps),
+        "difference": difference,
+        "margin": margin,
+        "better": sum(row["gap"] < 0 for row in gaps),
+        "equal": sum(row["gap"] == 0 for row in gaps),
+        "worse": sum(row["gap"] > 0 for row in gaps),
+        "only_first": answers[True, False],
+        "only_second": answers[False, True],
+    }
+
+
+def _minus(a: float, b: float) -> float:
+    return 0.0 if a == b else a - b
+
+
+def certified_optima(rows: Iterable[Row]) -> tuple[int, int]:
+    """Of the different optima that are proved, how many have a checked certificate; and all of them."""
+    optima = {
+        (row["instance"], row["kind"], row["m"], miss): bool(row[flag])
+        for row in rows
+        for status, flag, miss in (
+            ("optimum", "certified", 0),
+            ("matched", "matched_certified", row["unseparated"]),
         )
-        gaps = [a - b for a, b in zip(separated, recovered, strict=True)]
-        shares = fmean(separated), fmean(recovered), max(0, *gaps), max(0, -min(gaps))
-        lines.append([kind, method, str(len(runs)), *(f"{share:.1%}" for share in shares)])
-    header = ["kind", "method", "partial designs", "separated", "recovered", "most lost", "most gained"]
-    return Table(header, lines, 2)
-
-
-def tally(rows: Sequence[Row]) -> list[str]:
-    """Sentences that account for every run."""
-    fates = Counter(map(fate, rows))
-    parts = [f"{fates[name]} {words}" for name, words in FATES.items() if fates[name] or "settled" in name]
-    instances = counted(len({row["instance"] for row in rows}), "instance")
-    sentences = [f"{counted(len(rows), 'run')} on {instances}: {'; '.join(parts)}."]
-    matched = Counter(row["matched"] for row in rows)
-    if unproved := matched["interval"] + matched["unknown"]:
-        sentences.append(f"The matched optimum is not proved for {counted(unproved, 'run')}.")
-    if matched["zero"]:
-        sentences.append(f"The matched optimum is 0 for {counted(matched['zero'], 'run')}.")
-    if vacuous := sum(0 < row["edges"] <= (row["allowance"] or 0) for row in rows):
-        sentences.append(f"In {counted(vacuous, 'run')}, ε excuses every edge.")
-    uncovered = [row for row in settled(rows) if row["promise"] == "conditions not met"]
-    if beyond := sum(row["ratio_low"] > row["promised_ratio"] for row in uncovered):
-        sentences.append(f"Above the bound where the theorem's conditions fail: {counted(beyond, 'run')}.")
-    if above := sum(row["promise"] == ABOVE for row in rows):
-        sentences.append(f"Above the leading term of the theorem, though within it: {counted(above, 'run')}.")
-    return sentences
-
-
-def describe_run(row: Row) -> str:
-    settings = [
-        row["kind"],
-        *(f"{name} = {row[name]:g}" for name in ("m", "epsilon") if row[name] is not None),
-    ]
-    return f"{row['method']} on {row['instance']} ({', '.join(settings)}, seed {row['seed']})"
-
-
-def describe_breach(row: Row) -> str:
-    if row["error"]:
-        return f"{describe_run(row)}: {row['error']}"
-    if row["unseparated"] > row["allowance"]:
-        return f"{describe_run(row)} leaves {counted(row['unseparated'], 'edge')}, not {row['allowance']}."
-    reached = "misses an optimum of 0" if row["ratio_low"] is None else f"has ratio {row['ratio_low']:.4g}"
-    return f"{describe_run(row)} {reached}, and promises {row['promised_ratio']:.4g}."
+        if row[status] in ("proved", "zero", "infeasible")
+    }
+    return sum(optima.values()), len(optima)
 
 
 def worst_rows(rows: Sequence[Row]) -> list[Row]:

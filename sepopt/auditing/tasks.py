@@ -3,19 +3,23 @@
 import math
 import pickle
 import random
+import tempfile
 import time
 import traceback
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache, cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-import sepopt
+from sepopt import __version__
+from sepopt.api.mis import max_weight_independent_set
+from sepopt.api.solve import solve
 from sepopt.auditing.instances import SETS, STRONG, Instance, Sets, digest
-from sepopt.auditing.methods import Method
+from sepopt.auditing.methods import Method, describe_error
 from sepopt.checking.designs import intervention_sets
 from sepopt.core.amounts import exact
 from sepopt.core.errors import InputError, VerificationError, counted, listing
@@ -23,7 +27,7 @@ from sepopt.core.result import Promise, Stop
 
 Record = dict[str, Any]
 
-_LONGEST_ERROR = 500
+_LONGEST_ERROR, _MOST_FRAMES = 500, 20
 # Our own code keeps its time limit, so its process is ended only well past it.
 _GRACE_SECONDS = 60
 
@@ -34,7 +38,7 @@ def versions() -> dict[str, str]:
     import platform
     from importlib import metadata
 
-    found = {"sepopt": sepopt.__version__, "python": platform.python_version()}
+    found = {"sepopt": __version__, "python": platform.python_version()}
     for package in ("networkx", "numpy", "highspy", "ortools", "python-sat"):
         try:
             found[package] = metadata.version(package)
@@ -95,12 +99,10 @@ class Task:
     def _failure(self, error: BaseException) -> Record:
         if not self.is_foreign and isinstance(error, InputError | VerificationError):
             return {"outcome": "refused" if isinstance(error, InputError) else "invalid", "error": str(error)}
-        frame = traceback.extract_tb(error.__traceback__)[-1]
-        file = frame.filename.replace("\\", "/").rpartition("/")[2]
-        return {
-            "outcome": "crashed",
-            "error": f"{type(error).__name__}: {str(error)[:400]} ({file}, line {frame.lineno})",
-        }
+        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename != __file__]
+        lines = [*traceback.format_list(frames[-_MOST_FRAMES:]), *traceback.format_exception_only(error)]
+        trace = "Traceback (most recent call last):\n" + "".join(text[:_LONGEST_ERROR] for text in lines)
+        return {"outcome": "crashed", "error": describe_error(error), "traceback": trace.rstrip()}
 
     def _measured(self, sets: Sets) -> Record:
         cost, unseparated = self.instance.measure(self.kind, sets)
@@ -110,12 +112,13 @@ class Task:
         """One of our solvers: its result, and the fields that describe its answer."""
         graph = self.instance.graph
         keywords["time_limit"] = self.time_limit if math.isfinite(self.time_limit) else None
+        keywords["threads"] = 1
         result: Any
         if self.kind == SETS and "miss" not in keywords:
-            result = sepopt.max_weight_independent_set(graph, **keywords)
+            result = max_weight_independent_set(graph, **keywords)
             groups = None if result.weight is None else [result.members]
         else:
-            result = sepopt.solve(graph, keywords.pop("m", self.m), self.kind == STRONG, **keywords)
+            result = solve(graph, keywords.pop("m", self.m), self.kind == STRONG, **keywords)
             groups = result.design and result.design.interventions
             if self.kind == SETS and groups is not None:
                 held = {node for members in groups for node in members}
@@ -131,24 +134,38 @@ class Optimum(Task):
 
     miss: int = 0
     solver: str = "auto"
+    certify: bool = False
 
     @property
     def key(self) -> str:
         return optimum_key(self.instance.digest, self.kind, self.m, self.miss)
 
     def _work(self) -> Record:
+        if not self.certify:
+            return self._solve()
+        # The certificate travels in the record, as a worker may be on another machine.
+        with tempfile.TemporaryDirectory() as folder:
+            file = Path(folder) / "certificate.gz"
+            fields = self._solve(certificate=file)
+            return fields | ({"proof": file.read_bytes()} if fields["certified"] else {})
+
+    def _solve(self, **keywords: Any) -> Record:
         if self.kind == SETS and self.miss:
             # With a column for each node, the zero rows of a design are a set with `miss` inner edges.
-            result, fields = self._call(m=len(self.instance.nodes), miss=self.miss, solver=self.solver)
-            bound = sum(self.instance.terms.costs.values()) - exact(result.lower_bound or 0, "The bound")
-        elif self.kind == SETS:
-            result, fields = self._call(solver=self.solver)
-            bound = exact(result.upper_bound, "The bound")
-        else:
-            result, fields = self._call(solver=self.solver, threads=1, miss=self.miss or None)
+            keywords["m"] = len(self.instance.nodes)
+        if self.miss:
+            keywords["miss"] = self.miss
+        result, fields = self._call(solver=self.solver, **keywords)
+        if self.kind != SETS:
             bound = exact(result.lower_bound or 0, "The bound")
+        elif self.miss:
+            bound = sum(self.instance.terms.costs.values()) - exact(result.lower_bound or 0, "The bound")
+        else:
+            bound = exact(result.upper_bound, "The bound")
+        if self.certify:
+            fields["certified"] = bool(result.certified) and result.status in ("optimal", "infeasible")
         if result.status == "infeasible":
-            return {"outcome": "infeasible", "error": result.reason}
+            return {"outcome": "infeasible", "error": result.reason} | fields
         if result.status == "optimal":
             return {"outcome": "optimal", "bound": fields["cost"]} | fields
         return {"outcome": "timeout", "bound": str(bound)} | fields
@@ -156,12 +173,13 @@ class Optimum(Task):
 
 @dataclass(frozen=True, eq=False)
 class Run(Task):
-    """One call of one method. `options` are further keywords of `solve`."""
+    """One call of one method. `options` are further keywords of `solve`. `share` is the "P%" behind ε."""
 
     method: Method
     epsilon: Fraction | None = None
     seed: int = 0
     options: Mapping[str, Any] = field(default_factory=dict)
+    share: str | None = None
 
     @cached_property
     def key(self) -> str:
@@ -203,10 +221,14 @@ class Run(Task):
         answer = function(
             self.instance.plain_graph(), *arguments, **{word: offered[word] for word in self.method.keywords}
         )
+        told = answer if isinstance(answer, Mapping) and "answer" in answer else {"answer": answer}
+        answer, route = told["answer"], told.get("route") or ()
+        allowance = math.floor((self.epsilon or 0) * len(self.instance.nodes) ** 2)
+        met = bool(told.get("conditions_met", True))
+        steps = (route,) if isinstance(route, str) else tuple(map(str, route))
+        promise = Promise("its own claim", self.method.ratio, allowance, "", met, route=steps)
         if answer is None or getattr(answer, "design", True) is None:
             return {"outcome": "no design", "error": "It returned no design."}
-        allowance = math.floor((self.epsilon or 0) * len(self.instance.nodes) ** 2)
-        promise = Promise("its own claim", self.method.ratio, allowance, "", conditions_met=True)
         try:
             groups = [getattr(answer, "members", answer)] if self.kind == SETS else answer
             fields = self._measured(self._valid_sets(groups))
@@ -266,4 +288,5 @@ def _promise_fields(promise: Promise | None) -> Record | None:
         "conditions_met": promise.conditions_met,
         "leading_term": promise.ratio_is_leading_term,
         "departures": list(promise.departures),
+        "route": list(promise.route),
     }

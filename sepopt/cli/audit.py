@@ -1,12 +1,13 @@
 """`sepopt audit`: measure approximation ratios against proved optima."""
 
 import contextlib
+import math
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from sepopt.cli.inputs import add_graph_arguments
+from sepopt.cli.inputs import add_graph_arguments, reading_keywords
 from sepopt.cli.output import Exit, print_json, warn
 from sepopt.core.errors import InputError
 
@@ -21,7 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.usage = "sepopt audit SUITE.toml|GRAPH... -o DIR [options]"
     add_graph_arguments(parser)
     add("more", nargs="*", metavar="...", help="more graphs; a suite can stand in the place of any graph")
-    add("-o", "--output", required=True, metavar="DIR", help="the audit folder; run again to resume")
+    add_folder_argument(parser, "the audit folder; run again to resume")
     add("-m", action="append", help="a number, tight, tight+K, 2logn or 1/epsilon (default: tight+1, 2logn)")
     add("--strong", action="store_true", help="the same as --kind strong")
     add("--kind", action="append", choices=KINDS, help="default: separating")
@@ -33,7 +34,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--solver", metavar="NAME", help="the solver that proves the optima (default: auto)")
     add("--no-matched", action="store_true", help="skip the optima that leave as many edges as a run did")
     add("--recover", action="store_true", help="count the relations recovered, where the true DAG is known")
-    add("--jobs", type=int, default=1, metavar="N", help="local processes (default: 1)")
+    add("--certify", action="store_true", help="store a checked certificate for each optimum")
+    add("--jobs", type=int, default=1, metavar="N", help="local processes, of one thread each (default: 1)")
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
     add(
         "--plots", action="append", choices=["svg", "pdf", "png"], help="formats for DIR/plots (default: svg)"
@@ -42,11 +44,22 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--json", action="store_true", help="print the summary as one JSON object")
 
 
+def add_folder_argument(parser: ArgumentParser, what: str) -> None:
+    parser.add_argument("-o", "--output", required=True, action="append", metavar="DIR", help=what)
+
+
+def one_folder(args: Namespace) -> str:
+    folder, *others = dict.fromkeys(args.output)
+    if others:
+        raise InputError("Here -o names the one folder that gets every file. Give it once.")
+    return str(folder)
+
+
 def run(args: Namespace) -> int:
     from sepopt.auditing.audits import audit
 
     kinds = [*(args.kind or []), *(["strong"] if args.strong else [])]
-    sources = _read_sources(args)
+    folder, sources = Path(one_folder(args)), _read_sources(args)
     try:
         with progress_bar("Auditing") as show:
             result = audit(
@@ -61,7 +74,8 @@ def run(args: Namespace) -> int:
                 solver=args.solver,
                 matched=False if args.no_matched else None,
                 recover=args.recover or None,
-                output=args.output,
+                certify=args.certify or None,
+                output=folder,
                 report=not args.no_report,
                 plots=args.plots or ["svg"],
                 jobs=args.jobs,
@@ -69,37 +83,44 @@ def run(args: Namespace) -> int:
                 progress=lambda done, total: show(done, total, f"{done}/{total} runs"),
             )
     except KeyboardInterrupt:
-        warn(f"Interrupted. Finished runs are stored in {args.output}; the same command resumes.")
+        warn(f"Interrupted. Finished runs are stored in {folder}; the same command resumes.")
         return Exit.INTERRUPTED
     if args.json:
-        summary = [
-            {k: "inf" if v == float("inf") else v for k, v in entry.items()} for entry in result.summary
-        ]
+        tables = {
+            name: [
+                {key: value if _is_json(value) else str(value) for key, value in entry.items()}
+                for entry in getattr(result, name)
+            ]
+            for name in ("summary", "headline", "routes", "pairs")
+        }
         counts = {"runs": len(result.rows), "performed": result.performed, "passed": result.passed}
-        print_json(counts | {"summary": summary, "alarms": result.alarms(), "notes": result.sentences()})
+        print_json(counts | tables | {"alarms": result.alarms(), "notes": result.sentences()})
     else:
         print(result)
     if args.recover and all(row["recovered"] is None for row in result.rows):
         warn("--recover counted nothing: it needs designs for a DAG, or for a graph derived from one.")
-    folder = Path(args.output)
     warn(f"Wrote {folder / 'runs.csv'}" + ("." if args.no_report else f" and {folder / 'report.html'}."))
     if not result.passed:
         warn(f"The instances are saved for replay in {folder / 'findings'}.")
     return Exit.ANSWER if result.passed else Exit.CHECK_FAILED
 
 
+def _is_json(value: object) -> bool:
+    return not isinstance(value, float) or math.isfinite(value)
+
+
 def _read_sources(args: Namespace) -> list[object]:
     from sepopt.auditing.suite import is_suite, read_instance
 
     paths = [args.graph, *args.more]
-    names = "costs", "format", "edges", "header", "decimal", "encoding", "pick"
-    given = {name: value for name in names if (value := getattr(args, name)) is not None}
-    if args.edges == "all":
-        del given["edges"]
+    flags = {"costs": args.costs} | reading_keywords(args)
+    defaults = ("edges", "all"), ("meek", False)
+    given = {
+        name: value for name, value in flags.items() if value is not None and (name, value) not in defaults
+    }
     if given and all(map(is_suite, paths)):
-        raise InputError(f"--{next(iter(given))} applies to graph files. Set it in the suite instead.")
-    if args.header:
-        given["header"] = args.header == "yes"
+        flag = next(iter(given)).replace("_", "-")
+        raise InputError(f"--{flag} applies to graph files. Set it in the suite instead.")
     sources: list[object] = []
     for path in paths:
         if is_suite(path):

@@ -4,7 +4,7 @@ import time
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from sepopt.cli.audit import KINDS, progress_bar
+from sepopt.cli.audit import KINDS, add_folder_argument, one_folder, progress_bar
 from sepopt.cli.output import Exit, print_json, warn
 from sepopt.core.errors import counted
 
@@ -14,7 +14,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--method", required=True, metavar="NAME|MODULE:FUNCTION", help="the method to find a bad case for")
     add("-m", type=int, help="the number of interventions")
     add("--nodes", type=int, required=True, metavar="N", help="the most nodes; 6 to 14 works best")
-    add("-o", "--output", required=True, metavar="DIR", help="gets worst.graphml, worst.toml and hunt.json")
+    add_folder_argument(parser, "gets worst.graphml, worst.toml and hunt.json")
     kind = parser.add_mutually_exclusive_group()
     kind.add_argument("--strong", action="store_true", help="the same as --kind strong")
     kind.add_argument("--kind", choices=KINDS, help="default: separating")
@@ -29,6 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     from sepopt.auditing.hunting import DEFAULT_SECONDS, hunt
 
+    folder = one_folder(args)
     started = time.perf_counter()
     with progress_bar("Hunting") as show:
 
@@ -50,22 +51,15 @@ def run(args: Namespace) -> int:
             steps=args.steps,
             time_limit=args.time_limit,
             seed=args.seed,
-            output=args.output,
+            output=folder,
             progress=progress,
         )
     if args.json:
         print_json(found.to_json())
-    elif found.graph is None:
-        print(f"No instance gave a ratio in {counted(found.steps, 'step')}. {found.error or ''}".strip())
     else:
-        size = f"{counted(len(found.graph), 'node')} and {counted(found.graph.number_of_edges(), 'edge')}"
-        ratio = found.error if found.ratio is None else f"{found.ratio:.4f}"
-        print(f"Worst ratio of {found.method} ({found.kind}) in {counted(found.steps, 'step')}: {ratio}")
-        print(f"It reaches {found.cost} where the proved optimum is {found.optimum}, on {size}.")
-        if found.promised_ratio is not None or found.promise == "broken":
-            promised = f" of {found.promised_ratio:g}" if found.promised_ratio else ""
-            print(f"Its promise{promised}: {found.promise}.")
-        print(f"Saved as the suite {Path(args.output) / 'worst.toml'}, which `sepopt audit` replays.")
+        print(found)
+    if found.graph is not None:
+        warn(f"Wrote {Path(folder) / 'worst.toml'}, a suite that `sepopt audit` replays.")
     if found.stop == "interrupted":
         warn("Interrupted.")
         return Exit.INTERRUPTED

@@ -1,4 +1,4 @@
-"""The report's figures. Each has a panel for each kind, and draws only ratios that are known exactly."""
+"""The report's figures. Each has a panel for each kind, stacked to fit a phone, and only proved ratios."""
 
 import io
 import math
@@ -10,18 +10,23 @@ from statistics import fmean, geometric_mean
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, PercentFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter, PercentFormatter
 
-from sepopt.auditing.instances import KINDS, SETS
+from sepopt.auditing.instances import KINDS
 from sepopt.auditing.rows import Row
-from sepopt.auditing.summary import grouped, settled, summarise, worst_rows
+from sepopt.auditing.summary import grouped, settled, summarise
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart, and two more.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888", "#7B3294")
 _MARKERS = "osD^vP*X<>"
 _MOST_TICKS, _MOST_POINTS = 10, 400
+# Ratios are drawn as log(ratio − 1 + this), which gives 1 to 1.25 as much room as 1.25 to 4.
+_NEAR_ONE = 0.025
+_RATIO_TICKS = (1, 1.05, 1.25, 2, 4, 10, 30, 100, 1000, 10**4, 10**6)
+_MATCHED = "matched_ratio_low"
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # A method may be called $x$.
     "text.usetex": False,
@@ -52,21 +57,15 @@ class Plot:
 
 def draw_plots(rows: Sequence[Row], formats: Sequence[str]) -> Iterator[Plot]:
     """Every figure for which there is something to show, always as SVG and also in `formats`."""
-    known = [row for row in settled(rows) if math.isfinite(row["ratio_low"])]
-    methods = dict.fromkeys(row["method"] for row in rows)
-    styles = {
-        method: {"color": _COLOURS[i % len(_COLOURS)], "marker": _MARKERS[i % len(_MARKERS)], "markersize": 4}
-        for i, method in enumerate(methods)
-    }
+    known, styles = _known(rows), _styles(rows)
     plots: list[tuple[str, str, str, Panel, list[Row]]] = [
         (
             "ratios",
-            "Measured ratios and proved bounds",
-            "The dot is the mean with its 95% interval, and the cross is the worst run. The grey bar is the "
-            "theorem's ratio for that run, which binds only under its conditions. The ring is the worst run "
-            "that meets them.",
+            "Matched ratios",
+            "The dot is the mean with its 95% interval, and the cross is the worst run. "
+            "A percentage is the share of runs with no design.",
             _ratios,
-            known,
+            list(rows) if known else [],
         )
     ]
     for name, column, label in (
@@ -77,22 +76,22 @@ def draw_plots(rows: Sequence[Row], formats: Sequence[str]) -> Iterator[Plot]:
     ):
         given = [row for row in known if row[column]]
         if len({row[column] for row in given}) > 1:
-            caption = "The mean ratio. Other settings vary along the axis too, as the suite has them."
+            caption = "The mean matched ratio. Other settings vary along the axis too, as the suite has them."
             panel = partial(_trend, column, label)
-            plots.append((f"ratio-by-{name}", f"Ratio against {label}", caption, panel, given))
+            plots.append((f"ratio-by-{name}", f"Against {label.partition(' (')[0]}", caption, panel, given))
     timed = [row for row in rows if row["outcome"] == "ok"]
     plots += [
         (
             "edges-left",
             "Cost against edges left",
-            "A point for each run. A ratio below 1 is paid for with edges that stay unseparated.",
+            "A point for each run. A full ratio below 1 is paid for with edges that stay unseparated.",
             _edges_left,
-            [row for row in known if row["edges"]],
+            [row for row in settled(rows) if row["edges"] and math.isfinite(row["ratio_low"])],
         ),
         (
             "profile",
             "Performance profile",
-            "The share of a method's runs whose matched ratio is at most x. Runs in which it failed "
+            "The share of a method's runs within each matched ratio. Runs in which it failed "
             "although a design exists count against it.",
             _profile,
             [row for row in rows if _profile_value(row) is not None],
@@ -107,22 +106,43 @@ def draw_plots(rows: Sequence[Row], formats: Sequence[str]) -> Iterator[Plot]:
                 yield Plot(name, title, caption, files)
 
 
-def _figure(draw: Panel, rows: list[Row], styles: Styles, legend: bool) -> Figure:
+def ratio_figure(rows: Sequence[Row], across: bool = False) -> Figure:
+    """The first figure of the report. With `across`, its panels stand side by side."""
+    with matplotlib.rc_context(_STYLE):
+        return _figure(_ratios, list(rows), _styles(rows), legend=False, across=across)
+
+
+def as_svg(figure: Figure) -> bytes:
+    with matplotlib.rc_context(_STYLE):
+        return _render(figure, "svg")
+
+
+def _known(rows: Sequence[Row]) -> list[Row]:
+    return [row for row in settled(rows, matched=True) if math.isfinite(row[_MATCHED])]
+
+
+def _styles(rows: Sequence[Row]) -> Styles:
+    return {
+        method: {"color": _COLOURS[i % len(_COLOURS)], "marker": _MARKERS[i % len(_MARKERS)], "markersize": 4}
+        for i, method in enumerate(_methods(rows))
+    }
+
+
+def _figure(draw: Panel, rows: list[Row], styles: Styles, legend: bool, across: bool = False) -> Figure:
     order = list(styles)
     rows = sorted(rows, key=lambda row: order.index(row["method"]))
     kinds = sorted(grouped(rows, lambda row: row["kind"]).items(), key=lambda item: KINDS.index(item[0]))
-    figure = Figure(figsize=(max(6.0, 3.6 * len(kinds)), 3.5), layout="constrained")
+    methods, panels = list(_methods(rows)), max(1, len(kinds))
+    down, along = (1, panels) if across else (panels, 1)
+    height = 2.4 * down + 0.2 * legend * math.ceil(len(methods) / 2)
+    figure = Figure(figsize=(3.8 * along, height), layout="constrained")
     for number, (kind, runs) in enumerate(kinds, 1):
-        axes = figure.add_subplot(1, len(kinds), number)
+        axes = figure.add_subplot(down, along, number)
         axes.set_title(kind)
         draw(axes, runs, styles)
     if legend:
-        methods = list(_methods(rows))
         handles = [Line2D([], [], **styles[method]) for method in methods]
-        columns = 4 if len(kinds) < 3 else 8
-        figure.legend(
-            handles, [*map(_short, methods)], loc="outside lower center", ncols=columns, frameon=False
-        )
+        figure.legend(handles, [*map(_short, methods)], loc="outside lower center", ncols=2, frameon=False)
     return figure
 
 
@@ -138,11 +158,7 @@ def _methods(rows: Sequence[Row]) -> dict[str, list[Row]]:
 
 def _short(name: str) -> str:
     name = "".join(filter(str.isprintable, name))
-    return name if len(name) <= 24 else f"…{name[-23:]}"
-
-
-def _ratio_label(rows: Sequence[Row]) -> str:
-    return "optimum / weight" if rows[0]["kind"] == SETS else "cost / full optimum"
+    return name if len(name) <= 18 else f"…{name[-17:]}"
 
 
 def _logarithmic(axes: Any, side: str) -> None:
@@ -153,13 +169,17 @@ def _logarithmic(axes: Any, side: str) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def _ratio_axis(axes: Any, rows: Sequence[Row]) -> None:
-    """Logarithmic if one method's large ratios would press the others flat."""
-    axes.set_ylabel(_ratio_label(rows))
-    low, high = axes.dataLim.intervaly
-    if low > 0 and high > 2.5:
-        _logarithmic(axes, "y")
-        axes.yaxis.set_major_locator(LogLocator(subs=(1, 1.5, 2, 3, 5, 7) if high < 50 * low else (1,)))
+def _ratio_axis(axes: Any, side: str, highest: float) -> None:
+    """Logarithmic in the excess over 1, so that a method at 10 does not press the others flat."""
+
+    def stretch(ratio: Any) -> Any:
+        return np.log(np.maximum(ratio - 1 + _NEAR_ONE, _NEAR_ONE / 10))
+
+    top = 1 + 1.5 * max(0.25, highest - 1)
+    ticks = [tick for tick in _RATIO_TICKS if tick <= top and (top < 50 or tick not in (1.05, 4, 30))]
+    getattr(axes, f"set_{side}scale")("function", functions=(stretch, lambda x: np.exp(x) + 1 - _NEAR_ONE))
+    getattr(axes, f"set_{side}ticks")(ticks, [f"{tick:g}" for tick in ticks])
+    axes.set(**{f"{side}lim": (1 - _NEAR_ONE / 5, top), f"{side}label": "matched ratio (log scale)"})
 
 
 def _list_methods(axes: Any, methods: Sequence[str]) -> None:
@@ -169,22 +189,17 @@ def _list_methods(axes: Any, methods: Sequence[str]) -> None:
 
 def _ratios(axes: Any, rows: list[Row], styles: Styles) -> None:
     entries = summarise(rows)
-    right = 1.25 * max(3.5, *(entry["worst"] for entry in entries))
-    for y, (entry, worst) in enumerate(zip(entries, worst_rows(rows), strict=True)):
-        colour, bound = styles[entry["method"]]["color"], worst["promised_ratio"]
-        if bound is not None:
-            axes.barh(y, min(bound, right), height=0.6, color="#e4e4e4", zorder=0)
-            if bound > right:
-                axes.text(right, y, f"{bound:.3g} →", ha="right", va="center", fontsize=8)
-        axes.plot([entry["mean"], entry["worst"]], [y, y], color=colour, linewidth=0.6, linestyle=":")
-        axes.errorbar(
-            entry["mean"], y, xerr=entry["margin"], color=colour, marker="o", markersize=4, capsize=3
-        )
-        axes.plot(entry["worst"], y, color=colour, marker="x")
-        if (covered := entry["covered_worst"]) is not None:
-            axes.plot(covered, y, color=colour, marker="o", markersize=9, fillstyle="none")
-    axes.axvline(1, color="black", linewidth=0.7)
-    axes.set(xlim=(0, right if rows[0]["kind"] != SETS else None), xlabel=_ratio_label(rows))
+    for y, entry in enumerate(entries):
+        mean, worst, colour = entry["matched_mean"], entry["matched_worst"], styles[entry["method"]]["color"]
+        if mean is not None and math.isfinite(mean):
+            axes.plot([mean, worst], [y, y], color=colour, linewidth=0.6, linestyle=":")
+            margin = entry["matched_margin"] or 0
+            reach = [[min(margin, max(0, mean - 1))], [margin]]
+            axes.errorbar(mean, y, xerr=reach, color=colour, marker="o", markersize=4, capsize=3)
+            axes.plot(worst, y, color=colour, marker="x")
+        if share := entry["without_design"]:
+            axes.text(1.02, y, f"{share:.0%}", transform=axes.get_yaxis_transform(), va="center", fontsize=8)
+    _ratio_axis(axes, "x", max((row[_MATCHED] for row in _known(rows)), default=1))
     _list_methods(axes, [entry["method"] for entry in entries])
 
 
@@ -199,15 +214,13 @@ def _trend(column: str, label: str, axes: Any, rows: list[Row], styles: Styles) 
     for method, runs in _methods(rows).items():
         bins = [group for _, group in sorted(grouped(runs, bin_of).items())]
         x = [geometric_mean(row[column] for row in group) for group in bins]
-        axes.plot(
-            x, [fmean(row["ratio_low"] for row in group) for group in bins], linewidth=1, **styles[method]
-        )
+        axes.plot(x, [fmean(row[_MATCHED] for row in group) for group in bins], linewidth=1, **styles[method])
     if span >= 20:
         _logarithmic(axes, "x")
     else:
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=column in ("n", "m")))
     axes.set_xlabel(label)
-    _ratio_axis(axes, rows)
+    _ratio_axis(axes, "y", axes.dataLim.y1)
 
 
 def _edges_left(axes: Any, rows: list[Row], styles: Styles) -> None:
@@ -218,8 +231,10 @@ def _edges_left(axes: Any, rows: list[Row], styles: Styles) -> None:
         )
     axes.axhline(1, color="black", linewidth=0.7)
     axes.xaxis.set_major_formatter(PercentFormatter(1))
-    axes.set_xlabel("edges left")
-    _ratio_axis(axes, rows)
+    axes.set(xlabel="edges left", ylabel="full ratio")
+    if axes.dataLim.y0 > 0 and axes.dataLim.y1 > 2.5:
+        _logarithmic(axes, "y")
+        axes.set_yticks([tick for tick in (0.2, 0.5, 1, 2, 5, 10, 100) if axes.dataLim.containsy(tick)])
 
 
 def _profile_value(row: Row) -> float | None:
@@ -229,16 +244,15 @@ def _profile_value(row: Row) -> float | None:
 
 
 def _profile(axes: Any, rows: list[Row], styles: Styles) -> None:
-    finite = sorted(filter(math.isfinite, (_profile_value(row) or 1 for row in rows)))
-    # The last few percent would squeeze everything else against the axis.
-    right = max([1.1, *finite[: math.ceil(0.98 * len(finite))]]) * 1.02
-    x = [1 + (right - 1) * i / _MOST_POINTS for i in range(_MOST_POINTS + 1)]
+    highest = max([1.25, *filter(math.isfinite, (_profile_value(row) or 1 for row in rows))])
+    x = [1, *(1 + np.geomspace(_NEAR_ONE / 20, 1.2 * (highest - 1), _MOST_POINTS))]
     for method, runs in _methods(rows).items():
         ratios = sorted(_profile_value(row) or 1 for row in runs)
         shares = [bisect_right(ratios, limit) / len(ratios) for limit in x]
         axes.step(x, shares, where="post", linewidth=1, markevery=_MOST_POINTS // 5, **styles[method])
     axes.yaxis.set_major_formatter(PercentFormatter(1))
-    axes.set(xlabel="matched ratio x", ylabel="runs within x", ylim=(0, 1.03))
+    axes.set(ylabel="runs within it", ylim=(0, 1.03))
+    _ratio_axis(axes, "x", highest)
 
 
 def _times(axes: Any, rows: list[Row], styles: Styles) -> None:

@@ -82,3 +82,17 @@ def test_the_seed_decides_the_samples():
         near_mis_design(graph, 6, epsilon=0.02, mode="sampled", trials=3, seed=s).design for s in (1, 1, 2)
     )
     assert first == again != other
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_route_without_its_own_steps_costs_what_greedy_does(seed):
+    graph = nx.gnp_random_graph(9, 0.6, seed=seed)
+    # No two sets cost the same, so there is one way to peel.
+    costs = {v: 2**v for v in graph}
+    greedy = sepopt.solve(graph, 4, method="greedy", costs=costs)
+    for epsilon in (0.05, 0.2, 0.5):
+        result = sepopt.solve(graph, 4, method="near-mis", epsilon=epsilon, costs=costs)
+        acted = {"costliest nodes", "degree budget", "padding"} & set(result.promise.route)
+        assert acted or (result.cost, result.unseparated) == (greedy.cost, [])
+        assert not acted or epsilon > 1 / 9
+        assert result.unseparated or acted <= {"padding"}

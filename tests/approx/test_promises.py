@@ -13,7 +13,7 @@ import sepopt
 from sepopt import algorithms
 from sepopt.approx.catalogue import METHODS, run_method
 from sepopt.core.clock import Clock, Stopped
-from sepopt.core.outcome import Outcome
+from sepopt.core.incumbent import Incumbent
 from sepopt.core.settings import Settings
 from tests.approx.support import best_independent_cost, cost_of, problem_of, row_weights
 from tests.brute import brute_force, random_graph
@@ -133,7 +133,8 @@ def test_a_huge_m_lists_no_more_vectors_than_it_needs(name, strong):
 
 @each_case
 def test_time_limit(name, strong):
-    problem, outcome = problem_of(nx.petersen_graph(), 9, strong), Outcome()
+    problem = problem_of(nx.petersen_graph(), 9, strong)
+    outcome = Incumbent(problem)
     with pytest.raises(Stopped):
         run_method(name, problem, Settings(epsilon=Fraction(1, 20)), Clock(0), outcome)
     assert outcome.rows is None

@@ -100,7 +100,7 @@ def tamper(monkeypatch, method, change):
         result = solve(*arguments, **keywords)
         return change(result) if keywords.get("method", "exact") == method else result
 
-    monkeypatch.setattr(sepopt, "solve", tampered)
+    monkeypatch.setattr("sepopt.auditing.tasks.solve", tampered)
 
 
 def test_an_unproved_optimum_gives_an_interval_and_no_mean(monkeypatch, tmp_path):
@@ -202,6 +202,40 @@ def test_recovered_relations_equal_a_direct_recovery():
 )
 def test_the_ways_to_pass_graphs(graphs, edges):
     assert [row["edges"] for row in audit(graphs, "greedy", 2)] == edges
+
+
+def test_costs_and_reading_keywords_are_those_of_solve(tmp_path):
+    (tmp_path / "costs.csv").write_text("node,cost\na,5\nb,2\nc,1\n")
+    collider = nx.DiGraph(["ac", "bc"])
+    for costs in (tmp_path / "costs.csv", {"a": 5, "b": 2, "c": 1}):
+        (row,) = audit(collider, "greedy", 2, costs=costs, edges="moral", recover=True)
+        assert (row["edges"], row["optimum_low"], row["recovered"]) == (3, 3, 3)
+
+
+def test_circles_are_never_audited_as_plain_edges():
+    pag = [("diet", "mood", "o->"), ("sleep", "mood", "o->")]
+    with pytest.raises(InputError, match=r"circles.*--strong"):
+        audit(pag, "greedy", 2, edges="unoriented")
+    with pytest.raises(InputError, match=r"greedy cannot plan for the circles"):
+        sepopt.solve(pag, 2, method="greedy", edges="unoriented")
+    assert [row["cost"] for row in audit(pag, "greedy", 2, strong=True, edges="unoriented")] == [3]
+
+
+def test_each_job_has_one_thread(monkeypatch):
+    asked = []
+
+    def spy(*arguments, **keywords):
+        asked.append(keywords["threads"])
+        return sepopt.solve(*arguments, **keywords)
+
+    monkeypatch.setattr("sepopt.auditing.tasks.solve", spy)
+    audit(net(), "fast", 2)
+    assert asked == [1, 1]
+
+
+def test_a_share_of_the_edges_is_the_same_allowance_for_each_method():
+    result = audit(sepopt.generate("grid", 25), ["near-mis", "hyperfinite"], 5, epsilon="10%", matched=False)
+    assert [row["allowance"] for row in result] == [4, 4]
 
 
 @pytest.mark.parametrize(

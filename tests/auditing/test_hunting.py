@@ -17,6 +17,12 @@ def test_a_find_is_true_shrunk_and_saved(tmp_path):
     assert found.ratio == found.cost / found.optimum > 1
     assert [row["ratio_low"] for row in audit(tmp_path / "worst.toml")] == [found.ratio]
 
+    assert sum(row["cost"] * len(row["method"]) for row in found.table()) == found.cost
+    assert [axes.get_title() for axes in found.figure().axes] == [
+        f"greedy: {found.cost}",
+        f"optimum: {found.optimum}",
+    ]
+
     stored = json.loads((tmp_path / "hunt.json").read_text())
     for smaller in simpler(Candidate(tuple(stored["costs"]), frozenset(map(tuple, stored["edges"])))):
         cost = sepopt.solve(smaller.graph(), 2, method="greedy").cost

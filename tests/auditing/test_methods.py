@@ -4,17 +4,19 @@ import functools
 import os
 import sys
 import time
+from fractions import Fraction
 
 import numpy as np
+import pytest
 
-from sepopt import audit
+from sepopt import InputError, audit
 from sepopt.auditing.fingerprint import fingerprint
 from tests.auditing.support import binary, net, path
 
 
 def test_a_bad_method_gets_a_row_and_the_audit_goes_on(tmp_path, capfd):
     def raises(graph, m, strong):
-        return 1 / 0
+        return Fraction(1, 0)
 
     def dies(graph, m, strong):
         os._exit(7)
@@ -49,6 +51,10 @@ def test_a_bad_method_gets_a_row_and_the_audit_goes_on(tmp_path, capfd):
     for row, (_, outcome, error) in zip(failed, expected, strict=True):
         assert (row["outcome"], row["ratio_low"]) == (outcome, None)
         assert error in row["error"]
+    # The error is raised in a library, but the place that helps is the user's own line.
+    line = raises.__code__.co_firstlineno + 1
+    assert failed[0]["error"].endswith(f"(test_methods.py, line {line})")
+    assert "return Fraction(1, 0)" in failed[0]["traceback"] and failed[0]["traceback"] in str(result)
     assert (last["outcome"], last["cost"], last["optimum_low"]) == ("ok", 3 + 3 + 8 + 4 + 8, 9)
     assert len(result.summary) == len(methods)
     assert len(list((tmp_path / "findings").glob("*.toml"))) == 4
@@ -60,13 +66,20 @@ def test_a_method_can_take_epsilon_and_seed_or_find_sets():
         return [["abc"[seed]]] if epsilon > 0.1 else []
 
     def ends(graph):
-        return ["a", "c"]
+        return {"answer": ["a", "c"], "route": ["first", "last"], "conditions_met": False}
 
     result = audit(path(1, 5, 2), [partial, ends], 1, epsilon=[0.2, 0.01], seeds=[0, 1])
     found = [(row["outcome"], row["cost"], row["unseparated"], row["ratio_low"]) for row in result]
     assert found[:2] == [("ok", 1, 1, 1 / 3), ("ok", 5, 0, 5 / 3)]
     assert [outcome for outcome, *_ in found[2:4]] == ["invalid"] * 2
     assert found[4:] == [("ok", 3, 0, 5 / 3)] * 2
+    assert (result.rows[-1]["route"], result.rows[-1]["conditions_met"]) == ("first; last", False)
+
+
+def test_a_file_that_fails_to_load_is_named_with_its_line(tmp_path):
+    (tmp_path / "mine.py").write_text("import json\n\njson.loads('')\n")
+    with pytest.raises(InputError, match=r"JSONDecodeError.*\(mine.py, line 3\)"):
+        audit(net(), f"{tmp_path / 'mine.py'}:design")
 
 
 def compiled(text):

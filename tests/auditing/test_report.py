@@ -1,6 +1,5 @@
 import base64
 import csv
-import math
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
@@ -8,7 +7,6 @@ import networkx as nx
 import pytest
 
 from sepopt import audit
-from sepopt.auditing.summary import mean_interval
 from tests.auditing.support import net
 from tests.brute import random_graph
 
@@ -33,7 +31,7 @@ class Page(HTMLParser):
 def audited(tmp_path_factory):
     folder = tmp_path_factory.mktemp("report")
     graphs = {HOSTILE: nx.relabel_nodes(net(), {"a": HOSTILE}), "=1+1": random_graph(7, 0.4, 3, (1, 2, 7))}
-    return folder, audit(graphs, ["greedy", "near-mis"], [2, 3], epsilon=[0.05, 0.2], output=folder)
+    return folder, audit(graphs, ["greedy", "near-mis"], [2, 3], epsilon=[0.05, 0.1], output=folder)
 
 
 def test_the_page_is_self_contained_and_names_stay_text(audited):
@@ -41,7 +39,7 @@ def test_the_page_is_self_contained_and_names_stay_text(audited):
     page = Page((folder / "report.html").read_text("utf-8"))
     assert "script" not in page.tags
     assert f"{HOSTILE}: cost 3" in page.text and f"{HOSTILE}: 6 nodes" in page.text
-    assert f"{result.summary[0]['mean']:.3f} ±" in page.text
+    assert f"{result.headline[0]['matched_mean']:.3f} ±" in page.text
     assert len(page.links) == len(list((folder / "plots").glob("*.svg"))) == 8
     for link in page.links:
         image = ElementTree.fromstring(base64.b64decode(link.removeprefix("data:image/svg+xml;base64,")))
@@ -77,9 +75,3 @@ def test_rows_load_into_pandas(audited):
 def test_plots_for_papers(tmp_path):
     audit(net(), "log-n", 6, output=tmp_path, plots=["pdf"])
     assert (tmp_path / "plots" / "ratios.pdf").read_bytes().startswith(b"%PDF")
-
-
-def test_each_instance_counts_once_in_the_mean():
-    rows = [{"instance": name, "x": x} for name, x in zip("aaabc", (0, 1, 2, 2, 3), strict=True)]
-    # Student's t for two degrees of freedom is 4.303.
-    assert mean_interval(rows, "x") == pytest.approx((2, 4.303 / math.sqrt(3)), abs=1e-3)

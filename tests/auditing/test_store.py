@@ -150,6 +150,8 @@ def test_a_folder_of_format_1_opens():
         ("strong", "near-mis", "ok", 21, 2, None, 17, 5),
         ("independent-set", "near-mis", "ok", 18, 3, 12, 18, None),
     ]
+    assert [bool(row["trivial"]) for row in stored] == [False, True, False, True, True]
+    assert stored.routes == [] and "1.200" in str(stored) and "1.2" in stored._repr_html_()
 
 
 def test_a_folder_of_format_1_resumes_with_its_optima(tmp_path):

@@ -45,6 +45,14 @@ def test_a_contradiction_has_exit_status_1(cli, graph_file, tmp_path):
     assert run.status == 1 and "Contradiction" in run.err and "findings" in run.err
 
 
+def test_an_input_is_never_overwritten(cli, graph_file, tmp_path):
+    (tmp_path / "worst").mkdir()
+    kept = graph_file.rename(tmp_path / "worst" / "separating-greedy.graphml")
+    run = cli("audit", kept, "--format", "edges", "--method", "greedy", "-o", tmp_path)
+    assert run.status == 2 and "it is an input" in run.err and kept.read_text().startswith("from,to")
+    assert cli("audit", kept, "-o", tmp_path / "a", "-o", tmp_path / "b").status == 2
+
+
 def test_hunt_saves_its_find(cli, tmp_path):
     run = cli("hunt", "--method", "log-n", "-m", 4, "--nodes", 4, "--steps", 10, "-o", tmp_path, "--json")
     assert run.status == 0 and run.json["ratio"] >= 2
