@@ -111,7 +111,7 @@ def hyperfinite_design(
 
     Examples:
         >>> import sepopt
-        >>> hyperfinite_design(sepopt.generate("grid", 100), 5, epsilon=0.25).promise.route
+        >>> hyperfinite_design(sepopt.generate("grid", 100), 5, epsilon=0.5).promise.route
         ('cut', 'padding', 'unit vectors')
     """
     return solve(graph, m, strong, method="hyperfinite", epsilon=epsilon, **options)

@@ -11,9 +11,9 @@ from sepopt.core.errors import InputError, did_you_mean, listing
 if TYPE_CHECKING:
     from sepopt.core.clock import Clock
     from sepopt.core.incumbent import Incumbent
-    from sepopt.core.outcome import SetOutcome
     from sepopt.core.problem import Problem
     from sepopt.core.settings import Settings
+    from sepopt.independent.best import BestSet
 
 PAPER = "Addanki, McGregor and Musco"
 BOTH_KINDS = ("separating", "strong")
@@ -140,9 +140,7 @@ def run_method(name: str, problem: Problem, settings: Settings, clock: Clock, ou
     import_module(_module(name)).design(problem, settings, clock, outcome)
 
 
-def run_set_method(
-    name: str, problem: Problem, settings: Settings, clock: Clock, outcome: SetOutcome
-) -> None:
+def run_set_method(name: str, problem: Problem, settings: Settings, clock: Clock, outcome: BestSet) -> None:
     """Set `outcome.promise`, then its members: a set that may hold the edges that the promise allows."""
     _look_up(name, SET_METHODS, settings)
     import_module(_module(name)).node_set(problem, settings, clock, outcome)

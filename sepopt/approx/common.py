@@ -7,8 +7,8 @@ from fractions import Fraction
 
 from sepopt.core.errors import counted
 from sepopt.core.incumbent import Incumbent
-from sepopt.core.outcome import SetOutcome
 from sepopt.core.problem import Problem, Rows
+from sepopt.independent.best import BestSet
 
 
 def log(value: int | Fraction) -> int:
@@ -45,7 +45,7 @@ def edges_within(nodes: Iterable[int], neighbours: Sequence[set[int]]) -> int:
     return sum(len(neighbours[v] & inside) for v in inside) // 2
 
 
-def record_steps(outcome: Incumbent | SetOutcome, steps: Iterable[str]) -> None:
+def record_steps(outcome: Incumbent | BestSet, steps: Iterable[str]) -> None:
     """Add to the promise's route the steps that acted."""
     assert outcome.promise
     outcome.promise = replace(outcome.promise, route=tuple(dict.fromkeys([*outcome.promise.route, *steps])))

@@ -13,10 +13,10 @@ from sepopt.approx.peeling import assign, has_light_vectors, peel, peeling_promi
 from sepopt.core.clock import Clock
 from sepopt.core.errors import counted
 from sepopt.core.incumbent import Incumbent
-from sepopt.core.outcome import SetOutcome
 from sepopt.core.problem import Problem
 from sepopt.core.result import Promise
 from sepopt.core.settings import Settings
+from sepopt.independent.best import BestSet
 
 _NO_ORACLE = "Connected parts are merged until the cut fits, in place of the partition oracle."
 _HALVING = "The rounds get ε/2, ε/4, … in place of ε/n each."
@@ -80,7 +80,7 @@ def design(problem: Problem, settings: Settings, clock: Clock, outcome: Incumben
         verify_peeling(problem, nodes_with_edges(problem), classes, clock, outcome)
 
 
-def node_set(problem: Problem, settings: Settings, clock: Clock, outcome: SetOutcome) -> None:
+def node_set(problem: Problem, settings: Settings, clock: Clock, outcome: BestSet) -> None:
     """Algorithm 5 alone, on the whole graph (Theorem E.6)."""
     assert settings.epsilon is not None
     outcome.promise = Promise(

@@ -13,10 +13,10 @@ from sepopt.approx.peeling import assign, has_light_vectors, peel, peeling_promi
 from sepopt.core.clock import Clock
 from sepopt.core.errors import counted
 from sepopt.core.incumbent import Incumbent
-from sepopt.core.outcome import SetOutcome
 from sepopt.core.problem import Problem
 from sepopt.core.result import Promise
 from sepopt.core.settings import Settings
+from sepopt.independent.best import BestSet
 
 _CERTAIN = "each set costs as much as the best independent set: certain in exhaustive mode, else if verified"
 
@@ -102,7 +102,7 @@ def design(problem: Problem, settings: Settings, clock: Clock, outcome: Incumben
         _verify(problem, nodes_with_edges(problem), classes, m_is_large, clock, outcome)
 
 
-def node_set(problem: Problem, settings: Settings, clock: Clock, outcome: SetOutcome) -> None:
+def node_set(problem: Problem, settings: Settings, clock: Clock, outcome: BestSet) -> None:
     """Algorithm 2 alone, on the whole graph."""
     epsilon, sampling = settings.epsilon, Sampling.from_settings(settings)
     assert epsilon is not None
@@ -123,7 +123,7 @@ def node_set(problem: Problem, settings: Settings, clock: Clock, outcome: SetOut
 
 
 def _record_mode(
-    rounds: list[Round], sampling: Sampling, others_met: bool, outcome: Incumbent | SetOutcome
+    rounds: list[Round], sampling: Sampling, others_met: bool, outcome: Incumbent | BestSet
 ) -> None:
     sampled = sum(found.sampled for found in rounds)
     departure = "Algorithm 3 ran in exhaustive mode: it tried every independent subset and drew no sample."
@@ -146,7 +146,7 @@ def _verify(
     classes: list[list[int]],
     others_met: bool,
     clock: Clock,
-    outcome: Incumbent | SetOutcome,
+    outcome: Incumbent | BestSet,
 ) -> None:
     """Sampled sets that pass the check give the theorem all that it asks of them."""
     if verify_peeling(problem, nodes, classes, clock, outcome) and outcome.promise:

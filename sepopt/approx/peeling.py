@@ -12,10 +12,10 @@ from sepopt.approx.ssmatrix import record_assignment, ssmatrix
 from sepopt.core.amounts import plain
 from sepopt.core.clock import Clock
 from sepopt.core.incumbent import Incumbent
-from sepopt.core.outcome import SetOutcome
 from sepopt.core.problem import Problem
 from sepopt.core.result import Promise
 from sepopt.core.vectors import fewest_interventions, lightest_first
+from sepopt.independent.best import BestSet
 
 # From the nodes that are left and all the costs to a non-empty class among those nodes.
 ClassFinder = Callable[[list[int], Sequence[int]], list[int]]
@@ -84,7 +84,7 @@ def verify_peeling(
     nodes: list[int],
     classes: Sequence[list[int]],
     clock: Clock,
-    outcome: Incumbent | SetOutcome,
+    outcome: Incumbent | BestSet,
 ) -> bool:
     """Whether each class costs at least the best independent set of the `nodes` that were left.
 

@@ -2,6 +2,8 @@
 
 import contextlib
 import inspect
+import io
+import marshal
 import os
 import sys
 import traceback
@@ -10,6 +12,7 @@ from dataclasses import dataclass
 from importlib import import_module, invalidate_caches, util
 from numbers import Real
 from pathlib import Path, PureWindowsPath
+from types import CodeType
 from typing import Any
 
 from sepopt import __version__
@@ -163,17 +166,28 @@ def _pickled(function: Callable[..., Any], name: str) -> bytes:
     """The user's own module travels by value if it can, so that a cluster needs no copy of it."""
     import cloudpickle
 
+    class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+        def reducer_override(self, value: object) -> object:
+            # cloudpickle would drop the name of the code's file, which a traceback needs.
+            if isinstance(value, CodeType):
+                return marshal.loads, (marshal.dumps(value),)
+            return super().reducer_override(value)
+
+    def dumped() -> bytes:
+        Pickler(file := io.BytesIO()).dump(function)
+        return file.getvalue()
+
     home = sys.modules.get(getattr(getattr(function, "func", function), "__module__", None) or "")
     travels = home and is_users_own(home.__name__)
     if home and travels and home.__name__ not in cloudpickle.list_registry_pickle_by_value():
         cloudpickle.register_pickle_by_value(home)
         try:
             with contextlib.suppress(Exception):
-                return bytes(cloudpickle.dumps(function))
+                return dumped()
         finally:
             cloudpickle.unregister_pickle_by_value(home)
     try:
-        return bytes(cloudpickle.dumps(function))
+        return dumped()
     except Exception as error:
         raise InputError(
             f'The method "{name}" cannot be sent to the process that runs it: {error}. '

@@ -8,6 +8,7 @@ from fractions import Fraction
 import networkx as nx
 import pytest
 
+import sepopt
 from sepopt.algorithms import near_mis_design, near_mis_set
 from tests.approx.support import best_independent_cost, cost_of, with_costs
 from tests.brute import random_graph

@@ -208,8 +208,8 @@ def test_costs_and_reading_keywords_are_those_of_solve(tmp_path):
     (tmp_path / "costs.csv").write_text("node,cost\na,5\nb,2\nc,1\n")
     collider = nx.DiGraph(["ac", "bc"])
     for costs in (tmp_path / "costs.csv", {"a": 5, "b": 2, "c": 1}):
-        (row,) = audit(collider, "greedy", 2, costs=costs, edges="moral", recover=True)
-        assert (row["edges"], row["optimum_low"], row["recovered"]) == (3, 3, 3)
+        (row,) = audit(collider, "greedy", 3, strong=True, costs=costs, edges="moral", recover=True)
+        assert (row["edges"], row["optimum_low"], row["recovered"]) == (3, 8, 3)
 
 
 def test_circles_are_never_audited_as_plain_edges():

@@ -43,7 +43,13 @@ def test_pairs_see_through_a_mean_of_survivors():
     assert summarise(timid)[0]["matched_mean"] < summarise(bold)[0]["matched_mean"]
     pair = compare(timid, bold)
     assert (pair["difference"], pair["margin"]) == pytest.approx((1, T2 / math.sqrt(3)), abs=1e-3)
-    assert [pair[name] for name in ("better", "equal", "worse", "only_first", "only_second")] == [0, 1, 2, 0, 1]
+    assert [pair[name] for name in ("better", "equal", "worse", "only_first", "only_second")] == [
+        0,
+        1,
+        2,
+        0,
+        1,
+    ]
 
 
 def test_runs_pair_up_only_at_the_same_setting():

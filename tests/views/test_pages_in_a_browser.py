@@ -75,7 +75,7 @@ def test_the_report_opens_on_its_results(show, report):
 def test_the_plan_page_shows_the_picture_and_the_run_sheet(show, tmp_path):
     graph = [(SCRIPT, "b"), ("b", "c"), (SCRIPT, "c")]
     result = sepopt.solve(graph, 2, costs={SCRIPT: 1, "b": 2, "c": 5})
-    sepopt.write_plan(tmp_path / "plan.html", result, graph)
+    sepopt.write_plan(tmp_path / "plan.html", result)
     page = show(tmp_path / "plan.html")
     picture = page.locator("svg").first.bounding_box()
     assert picture["width"] > 300 and picture["height"] > 100
