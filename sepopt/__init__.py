@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     from sepopt.lab import simulate as simulate
     from sepopt.views.plan import write_plan as write_plan
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Names load on first use, so that `import sepopt` and `sepopt --help` cost nothing.
 _HOMES = {
