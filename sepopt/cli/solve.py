@@ -62,4 +62,6 @@ def run(args: argparse.Namespace) -> int:
         outputs.skip("there is no design")
     else:
         outputs.write(lambda path: write_plan(path, result))
+        if outputs.paths and any(result.design.interventions):
+            warn("Next, `sepopt samples` says which targets to treat in each sample.")
     return outputs.status(exit_status(result.status, result.stop))

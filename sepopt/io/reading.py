@@ -198,6 +198,8 @@ def read(
             f"{listing(list(map(quoted, latent)), 5)}. That leaves {Census.of(chosen)}."
         )
     chosen.graph.update({"notices": source.notices, "edges": edges} | ({"latent": latent} if latent else {}))
+    if getattr(sketch, "unmarked", False):
+        chosen.graph["unmarked"] = True
     if isinstance(given, nx.Graph) and edges == "all":  # Reading it again must not change the question.
         chosen.graph.update(
             {key: given.graph[key] for key in ("edges", "known", "latent") if key in given.graph}

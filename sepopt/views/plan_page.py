@@ -1,5 +1,6 @@
 """A plan as one HTML page, with no script and no link: the picture and the run sheet."""
 
+import re
 from html import escape
 
 from sepopt.core.errors import counted
@@ -8,6 +9,7 @@ from sepopt.io.source import printable
 from sepopt.io.writing import amount_text
 from sepopt.views.plan_picture import as_svg
 from sepopt.views.plan_view import PlanView
+from sepopt.views.recovery_protocol import protocol
 
 _STYLE = """
 body { font: 16px/1.45 system-ui, sans-serif; color: #22303c }
@@ -31,13 +33,16 @@ def as_html(view: PlanView) -> str:
         f"<title>{view.title}</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
         f"<h1>{view.title}</h1>\n<p>{escape(printable(view.verdict))}</p>",
         picture[picture.index("<svg") :],
-        "<h2>Run sheet</h2>\n<p>In each experiment, set all of its nodes at once and measure every node.</p>",
+        "<h2>Run sheet</h2>\n<p>These are the targets of each experiment. How to run them is said below.</p>",
         '<div class="sheets">',
         *(_experiment(view, number) for number in view.used),
         "</div>",
     ]
     if unused := len(view.interventions) - len(view.used):
         parts.append(f"<p>Not needed: {counted(unused, 'experiment')}.</p>")
+    for heading, paragraph in protocol(view.separated):
+        text = re.sub("`(.*?)`", r"<code>\1</code>", escape(paragraph))
+        parts.append(f"<h3>{escape(heading)}</h3>\n<p>{text}</p>")
     if view.unseparated:
         edges = (f"<li>{_name(u)} – {_name(v)}</li>" for u, v in view.unseparated)
         parts += ["<h2>Left unseparated</h2>\n<ul>", *edges, "</ul>"]
@@ -57,7 +62,7 @@ def _experiment(view: PlanView, number: int) -> str:
     return "\n".join(
         [
             f"<table>\n<caption>Experiment {number}</caption>",
-            "<thead><tr><th>done</th><th>set</th><th>cost</th></tr></thead>\n<tbody>",
+            "<thead><tr><th>done</th><th>target</th><th>cost</th></tr></thead>\n<tbody>",
             *rows,
             f"</tbody>\n<tfoot><tr><td></td><td>total</td><td>{total}</td></tr></tfoot>",
             "</table>",

@@ -7,7 +7,7 @@ from functools import cached_property
 from sepopt.core.amounts import Exact, plain
 from sepopt.core.errors import InputError, counted
 from sepopt.core.result import PLAN_FORMAT, Result
-from sepopt.core.terms import Graph, Node, Pair, read_terms
+from sepopt.core.terms import Graph, Node, Pair, adjacent_pairs, read_terms
 from sepopt.views.plan_text import KINDS, claims
 
 RUN_SHEET_COLUMNS = ["experiment", "node", "cost", "experiment_cost", "done", "kind", "format"]
@@ -58,6 +58,10 @@ class PlanView:
     def used(self) -> list[int]:
         """The numbers of the experiments that set a node."""
         return [number for number, members in enumerate(self.interventions, 1) if members]
+
+    @property
+    def separated(self) -> int:
+        return len(adjacent_pairs(self.graph)) - len(self.unseparated)
 
     @property
     def title(self) -> str:

@@ -1,6 +1,7 @@
 """A plan as a workbook: the run sheet, the matrix and a summary."""
 
 import io
+import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -13,6 +14,7 @@ from sepopt.core.amounts import Exact, plain
 from sepopt.core.errors import InputError
 from sepopt.io.source import printable
 from sepopt.views.plan_view import RUN_SHEET_COLUMNS, PlanView
+from sepopt.views.recovery_protocol import protocol
 
 _MOST_ROWS = 1_048_576
 _MOST_MATRIX_CELLS = 1_000_000
@@ -42,8 +44,13 @@ def as_xlsx(view: PlanView) -> bytes:
 
     sheet = _sheet(book, "Summary", [view.title], [100])
     _append(sheet, [view.verdict])
-    _append(sheet, ["In each experiment, set all of its nodes at once and measure every node."])
-    for u, v in view.unseparated[: _MOST_ROWS - 10]:
+    for heading, paragraph in protocol(view.separated):
+        _append(sheet, [])
+        _append(sheet, [heading], font=_BOLD)
+        for line in textwrap.wrap(paragraph.replace("`", ""), 110):
+            _append(sheet, [line])
+    _append(sheet, [])
+    for u, v in view.unseparated[: _MOST_ROWS - 100]:
         _append(sheet, [f"Unseparated: {names[u]} - {names[v]}"])
     file = io.BytesIO()
     book.save(file)
