@@ -13,6 +13,8 @@ from pathlib import Path
 import sepopt
 
 ROOT = Path(__file__).resolve().parents[1]
+# Some scripts take their independent truth from the tests.
+sys.path.append(str(ROOT))
 
 
 def _data_folder():
@@ -93,8 +95,23 @@ class Reference:
         return sepopt.read_graph(self.path, costs if costs.exists() else None).to_undirected()
 
 
+TIERS = ("base", "hard", "open", "random")
+
+
+def solved(case, limit=60, **keywords):
+    """The result and its seconds. A result that contradicts what is known ends the benchmark."""
+    result, seconds = elapsed(sepopt.solve, case.graph(), case.m, case.strong, time_limit=limit, **keywords)
+    is_too_low = result.cost is not None and result.cost < case.low
+    if "miss" not in keywords and (is_too_low or result.lower_bound > (case.high or result.lower_bound)):
+        sys.exit(f"{case.label}: {shown(result)} contradicts the reference.")
+    return result, seconds
+
+
+def shown(result):
+    return result.cost if result.status == "optimal" else f"{result.lower_bound} to {result.cost}"
+
+
 def references(*tiers):
-    """The problems of the tiers base, hard, open and random."""
     need_data()
     texts = ((DATA / name).read_text().splitlines() for name in ("reference.csv", "reference-random.csv"))
     rows = [row for text in texts for row in csv.DictReader(text) if row["tier"] in tiers]

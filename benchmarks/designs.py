@@ -1,7 +1,4 @@
-"""The exact search on the reference problems, beside the textbook programs (docs/benchmarks.md).
-
-Each part prints its table, and returns lines of (work, target, measured, whether it is met).
-"""
+"""The exact search on public and random problems (docs/benchmarks.md)."""
 
 import argparse
 import random
@@ -10,116 +7,110 @@ import sys
 from statistics import geometric_mean, mean
 
 import networkx as nx
-from common import ROOT, elapsed, peak_megabytes, print_header, print_row, references, warm_up
-from textbook import bit_on_cpsat, vector_on_highs
+from common import (
+    DATA,
+    ROOT,
+    elapsed,
+    need_data,
+    peak_megabytes,
+    print_header,
+    print_row,
+    references,
+    shown,
+    solved,
+    warm_up,
+)
 
 import sepopt
+from tests.pags import true_pag
 
 LIMIT = 60
-TEXTBOOK_LIMIT = 15
 
 
-def solved(case, graph, **keywords):
-    """The result and its seconds. A result that contradicts what is known ends the benchmark."""
-    result, seconds = elapsed(sepopt.solve, graph, case.m, case.strong, time_limit=LIMIT, **keywords)
-    too_low = result.cost is not None and result.cost < case.low
-    if not keywords and (too_low or result.lower_bound > (case.high or result.lower_bound)):
-        sys.exit(f"{case.label}: {shown(result)} contradicts the reference.")
-    return result, seconds
-
-
-def shown(result):
-    return result.cost if result.status == "optimal" else f"{result.lower_bound} to {result.cost}"
-
-
-def beside(result, seconds, rival, rival_seconds):
-    """The rival's time and the ratio, as cells."""
-    if rival is None:
-        return "not proved", ""
-    if not result.lower_bound <= rival <= result.cost:
-        sys.exit(f"The baseline's optimum {rival} contradicts {shown(result)}.")
-    return f"{rival_seconds:.2f}", f"{rival_seconds / seconds:.1f}"
-
-
-def textbook(case, graph):
-    """The second program gets only as long as the first one took."""
-    optimum, seconds = elapsed(vector_on_highs, graph, case.m, case.strong, TEXTBOOK_LIMIT)
-    other, other_seconds = elapsed(bit_on_cpsat, graph, case.m, case.strong, min(seconds, TEXTBOOK_LIMIT))
-    return (other, other_seconds) if other is not None and other_seconds < seconds else (optimum, seconds)
-
-
-def proved():
-    print_header("problem", "tier", "nodes", "edges", "optimum", "seconds", "textbook, s", "ratio")
-    ratios, times = [], {"base": [], "hard": []}
-    for case in references("base", "hard"):
-        graph = case.graph()
-        result, seconds = solved(case, graph)
-        rival, rival_seconds = textbook(case, graph)
-        cells = beside(result, seconds, rival, rival_seconds)
-        print_row(case.label, case.tier, result.nodes, result.edges, shown(result), f"{seconds:.3f}", *cells)
-        ratios += [] if rival is None else [rival_seconds / seconds]
-        times[case.tier].append(seconds if result.status == "optimal" else None)
-    lines = [
-        (
-            f"the {len(ratios)} problems that the textbook proves",
-            "10× in geometric mean, slower on none",
-            f"{geometric_mean(ratios):.0f}×, at least {min(ratios):.1f}×",
-            geometric_mean(ratios) >= 10 and min(ratios) >= 1,
-        )
-    ]
-    for tier, most in (("base", 10), ("hard", LIMIT)):
-        done = [seconds for seconds in times[tier] if seconds is not None]
-        measured = f"{len(done)} proved, slowest {max(done):.1f} s"
-        is_met = len(done) == len(times[tier]) and max(done) <= most
-        lines.append(
-            (f"the {len(times[tier])} {tier} problems", f"all proved, {most} s each", measured, is_met)
-        )
-    return lines
-
-
-def unproved():
-    print_header("problem", "nodes", "edges", "known before", "now", "seconds")
-    cases, proofs, as_good = references("open"), 0, 0
+def public(tiers=("base", "hard", "open"), limit=LIMIT):
+    """Each problem on every core; and on one thread too, where that may take 5 s or more."""
+    print_header("problem", "nodes", "edges", "optimum", "best known", "seconds", "on one thread")
+    cases, proofs, gains = references(*tiers), 0, []
     for case in cases:
-        result, seconds = solved(case, case.graph())
-        before = f"{case.low} to {case.high or 'no design'}"
-        now = f"**{result.cost}**" if result.status == "optimal" else shown(result)
-        print_row(case.label, result.nodes, result.edges, before, now, f"{seconds:.1f}")
-        proofs += result.status == "optimal"
-        has_design = result.cost is not None and result.cost <= (case.high or result.cost)
-        as_good += has_design and result.lower_bound >= case.low
-    target = "5 proved in 60 s each; no design or bound worse than known"
-    measured = f"{proofs} proved; {as_good} at least as good at both ends"
-    return [(f"the {len(cases)} open problems", target, measured, proofs >= 5 and as_good == len(cases))]
+        result, seconds = solved(case, limit)
+        is_proved, alone = result.status == "optimal", ""
+        if is_proved and seconds >= 2:
+            single, single_seconds = solved(case, limit, threads=1)
+            alone = f"{'> ' * (single.status != 'optimal')}{single_seconds:.1f}"
+            gains += [single_seconds / seconds] if single_seconds >= 5 else []
+        known = "" if is_proved else case.low if case.low == case.high else f"{case.low} to {case.high}"
+        print_row(case.label, result.nodes, result.edges, shown(result), known, f"{seconds:.3g}", alone)
+        proofs += is_proved
+    print(f"\n{proofs} of {len(cases)} proved in {limit} s each. Peak memory: {peak_megabytes():.0f} MB.")
+    if gains:
+        print(
+            f"On the {len(gains)} that take one thread 5 s or more, all cores gain {geometric_mean(gains):.2f}×."
+        )
+
+
+def listed_random():
+    public(["random"], limit=30)
+
+
+def generated():
+    """Fresh draws at the fewest m. It needs no data."""
+    print_header("graph", "kind", "m", "optimum", "seconds")
+    for n, p, strong in [
+        (45, 0.4, True),
+        (55, 0.2, True),
+        (65, 0.15, True),
+        (70, 0.2, False),
+        (90, 0.1, False),
+    ]:
+        graph = sepopt.generate("erdos-renyi", n, p=p, costs="uniform", max_cost=10, seed=1)
+        result, seconds = elapsed(sepopt.solve, graph, strong=strong, time_limit=30)
+        print_row(f"G({n}, {p})", result.kind, result.m, shown(result), f"{seconds:.2f}")
+
+
+def pags():
+    """What FCI returns, and the true PAG of each network once five of its common causes are hidden."""
+    need_data()
+    print_header("PAG", "open edges", "m", "optimum", "seconds", "`--strong` on the same edges")
+    graphs = {path.name: sepopt.read_graph(path) for path in sorted(DATA.glob("learned/[as]*.fci.txt"))}
+    for costs in sorted(DATA.glob("networks/*.costs.csv")):
+        name = costs.name.split(".")[0]
+        if 10 < len(costs.read_text().splitlines()) <= 101:
+            dag = sepopt.read_graph(costs.with_name(f"{name}.csv"), costs)
+            hidden = random.Random(0).sample([v for v in dag if dag.out_degree(v) > 1], 5)
+            graphs[name] = true_pag(dag, hidden)
+    for name, graph in graphs.items():
+        result, seconds = elapsed(sepopt.solve, graph, edges="unoriented", time_limit=LIMIT)
+        strong = sepopt.solve(graph, strong=True, edges="unoriented", time_limit=5)
+        m = f"{result.m}{'' if result.m_is_least else ', perhaps fewer'}"
+        print_row(name, result.edges, m, shown(result), f"{seconds:.2f}", f"{shown(strong)}, m = {strong.m}")
 
 
 def partial():
-    print_header("problem", "edges to miss", "optimum", "seconds", "`bit` on CP-SAT, s", "ratio")
-    ratios, ours = [], 0
+    print_header("problem, with `--miss 5%`", "edges to miss", "optimum", "seconds")
     for case in references("base"):
-        if len(graph := case.graph()) <= 100:
-            result, seconds = solved(case, graph, miss="5%")
-            rival, rival_seconds = elapsed(bit_on_cpsat, graph, case.m, case.strong, LIMIT, result.allowance)
-            cells = beside(result, seconds, rival, rival_seconds)
-            print_row(case.label, result.allowance, shown(result), f"{seconds:.2f}", *cells)
-            ratios += [] if rival is None else [rival_seconds / seconds]
-            ours += result.status == "optimal"
-    speed = geometric_mean(ratios) if ratios else float("inf")
-    target = "10× `bit` on CP-SAT; twice as many proved"
-    measured = f"{speed:.0f}×; {ours} proved against {len(ratios)}"
-    return [("partial designs, `--miss 5%`", target, measured, speed >= 10 and ours >= 2 * len(ratios))]
+        if len(case.graph()) <= 100:
+            result, seconds = solved(case, miss="5%")
+            print_row(case.label, result.allowance, shown(result), f"{seconds:.2f}")
+
+
+def frontier():
+    need_data()
+    print_header("frontier over `miss`", "points", "seconds", "separate solves", "ratio")
+    for name in ("hepar2", "alarm.moral"):
+        graph = sepopt.read_graph(
+            DATA / f"networks/{name}.csv", DATA / f"networks/{name.split('.')[0]}.costs.csv"
+        )
+        found, seconds = elapsed(sepopt.frontier, graph, "miss")
+        apart = [sepopt.solve(graph, point.m, miss=point.allowance) for point in found.points]
+        assert [result.cost for result in apart] == [point.cost for point in found.points]
+        total = sum(result.seconds for result in apart)
+        print_row(name, len(apart), f"{seconds:.2f}", f"{total:.2f}", f"{total / seconds:.1f}")
 
 
 def limits():
     print_header("graph", "m", "limit", "status", "cost", "seconds", "× without the limit")
-    slowest, rng = 0, random.Random(0)
+    rng, runs = random.Random(0), []
     networks = {case.path.stem: case for case in references("base")}
-    runs = [
-        (name, m, {"miss": share})
-        for name in ("alarm.moral", "insurance.closure")
-        for m in (3, 4)
-        for share in ("5%", "20%")
-    ]
     for name in ("alarm.moral", "win95pts.moral"):
         graph = networks[name].graph()
         free = sepopt.solve(graph, 3)
@@ -145,26 +136,17 @@ def limits():
             f"{seconds:.2f}",
             f"{seconds / free_seconds:.1f}",
         )
-        slowest = max(slowest, seconds)
-    return [
-        (
-            f"{len(runs)} problems with an allowance or a limit",
-            "proved, 30 s each",
-            f"slowest {slowest:.1f} s",
-            slowest <= 30,
-        )
-    ]
 
 
 def fast():
     print_header("`fast` on", "above the optimum", "bound below it", "seconds", "× exact", "peak MB")
     excess, short, times, ratios = [], [], [], []
     for case in references("base"):
-        result, seconds = solved(case, graph := case.graph(), method="fast")
+        result, seconds = solved(case, method="fast")
         excess.append(result.cost / case.low - 1)
         short.append(1 - result.lower_bound / case.low)
         times.append(seconds)
-        ratios.append(seconds / solved(case, graph)[1])
+        ratios.append(seconds / solved(case)[1])
     spread = f"{mean(excess):.2%}, at most {max(excess):.1%}"
     print_row(
         "the base problems, mean",
@@ -184,15 +166,6 @@ def fast():
         "",
         f"{peak:.0f}",
     )
-    measured = f"{mean(excess):.2%}; {seconds:.0f} s, {peak:.0f} MB"
-    return [
-        (
-            "`fast`",
-            "2% on the base tier; 100,000 nodes in 30 s, 1 GB",
-            measured,
-            mean(excess) <= 0.02 and seconds <= 30 and peak <= 1000,
-        )
-    ]
 
 
 def large():
@@ -217,7 +190,6 @@ def other_costs():
             f"{sorted(times)[len(times) // 2]:.2f}",
             "; ".join(left),
         )
-    return []
 
 
 def startup():
@@ -229,17 +201,24 @@ def startup():
         for _ in range(3)
     ]
     ours, floor = map(min, zip(*pairs, strict=True))
-    measured = f"{ours / floor:.2f}× ({ours:.2f} s)"
-    return [("a whole process on Sachs", "2× `import networkx, highspy`", measured, ours <= 2 * floor)]
+    print(f"\nA whole process on Sachs takes {ours:.2f} s, {ours / floor:.1f}× `import networkx, highspy`.")
 
 
-PARTS = {part.__name__: part for part in (proved, unproved, partial, limits, fast, other_costs, startup)}
-
-
-def print_targets(lines):
-    print_header("work", "target", "measured", "met")
-    for *cells, is_met in lines:
-        print_row(*cells, "yes" if is_met else "**no**")
+PARTS = {
+    part.__name__: part
+    for part in (
+        generated,
+        listed_random,
+        public,
+        pags,
+        partial,
+        frontier,
+        limits,
+        fast,
+        other_costs,
+        startup,
+    )
+}
 
 
 def main():
@@ -251,7 +230,8 @@ def main():
         large()
         return
     warm_up()
-    print_targets([line for name in args.only or PARTS for line in PARTS[name]()])
+    for name in args.only or PARTS:
+        PARTS[name]()
 
 
 if __name__ == "__main__":

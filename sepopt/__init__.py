@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from sepopt import algorithms as algorithms
     from sepopt.api.check import check as check
+    from sepopt.api.export import export as export
     from sepopt.api.export import from_pyomo as from_pyomo
     from sepopt.api.export import to_pyomo as to_pyomo
     from sepopt.api.frontier import Frontier as Frontier
@@ -61,6 +62,7 @@ _HOMES = {
     "audit": "auditing.audits",
     "check": "api.check",
     "exact_test": "lab",
+    "export": "api.export",
     "from_pyomo": "api.export",
     "frontier": "api.frontier",
     "generate": "graphs.generators",
