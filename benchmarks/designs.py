@@ -44,7 +44,7 @@ def public(tiers=("base", "hard", "open"), limit=LIMIT):
     print(f"\n{proofs} of {len(cases)} proved in {limit} s each. Peak memory: {peak_megabytes():.0f} MB.")
     if gains:
         print(
-            f"On the {len(gains)} that take one thread 5 s or more, all cores gain {geometric_mean(gains):.2f}×."
+            f"On the {len(gains)} that take a thread 5 s or more, all cores gain {geometric_mean(gains):.2f}×."
         )
 
 

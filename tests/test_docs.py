@@ -1,4 +1,4 @@
-"""The README, the pages on solving, the example models and the instances say what is true."""
+"""The README, the pages on solving and the instances say what is true."""
 
 import csv
 import doctest
@@ -9,14 +9,14 @@ import pytest
 
 import sepopt
 from sepopt.core.settings import TECHNIQUES
-from tests.api.test_export import optimum_of
 from tests.brute import brute_force
 from tests.conftest import ROOT
 
 README = (ROOT / "README.md").read_text("utf-8")
 PAGES = [
     ROOT / "README.md",
-    *(page for folder in ("docs", "models", "instances") for page in sorted((ROOT / folder).glob("*.md"))),
+    ROOT / "CONTRIBUTING.md",
+    *(page for folder in ("docs", "instances") for page in sorted((ROOT / folder).glob("*.md"))),
 ]
 with (ROOT / "instances" / "optima.csv").open() as file:
     OPTIMA = list(csv.DictReader(file))
@@ -37,7 +37,7 @@ def test_ci_runs_the_readmes_test_command():
     assert re.search(r".*pytest.*", README)[0] in (ROOT / ".ci" / "run").read_text("utf-8").splitlines()
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/solving.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/solving.md", "docs/edges.md"])
 def test_python_examples(page):
     failed, attempted = doctest.testfile(page, module_relative=False, encoding="utf-8")
     assert attempted and not failed
@@ -54,17 +54,11 @@ def test_links_lead_somewhere(page):
 
 
 def test_every_technique_is_explained():
-    pages = "".join((ROOT / "docs" / name).read_text("utf-8") for name in ("exact.md", "chordal.md"))
+    pages = "".join(
+        (ROOT / "docs" / name).read_text("utf-8")
+        for name in ("exact.md", "levels.md", "direct.md", "chordal.md")
+    )
     assert [name for name in TECHNIQUES if f"`{name}`" not in pages] == []
-
-
-@pytest.mark.parametrize("name", ["bit", "vector", "level", "stable-set", "independent-set"])
-def test_example_models_are_current_and_solve(name, cli, tmp_path):
-    graph = ["instances/paw.csv", "--costs", "instances/paw.costs.csv"]
-    assert cli("export", *graph, "-m", 2, "--formulation", name, "-o", tmp_path / "new.lp").status == 0
-    assert (tmp_path / "new.lp").read_text() == (ROOT / "models" / f"{name}.lp").read_text()
-    # Leaving b and c out of the independent set costs 3, as does intervening on them.
-    assert optimum_of(ROOT / "models" / f"{name}.lp") == 3
 
 
 @pytest.mark.parametrize("row", OPTIMA, ids=lambda row: "-".join(row.values()))

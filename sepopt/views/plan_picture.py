@@ -119,7 +119,7 @@ def _draw_graph(axes: Axes, view: PlanView, colours: Colours) -> None:
     size = float(np.clip(7000 / len(graph), 10, 420))
     _draw_known(axes, [(place[u], place[v], mark) for u, v, mark, _ in known], size, is_named)
     if circles := [0.78 * place[u] + 0.22 * place[v] for u, v in circled_ends(view.graph)]:
-        axes.scatter(*np.array(circles).T, s=size / 9, c="white", edgecolors=_INK, linewidths=0.7, zorder=2)
+        axes.scatter(*np.array(circles).T, s=size / 9, c="white", edgecolors=_INK, linewidths=0.7, zorder=4)
     fills = [colours[node] for node in graph]
     axes.scatter(x, y, s=size, c=fills, edgecolors=_INK, linewidths=0.8 if is_named else 0.3, zorder=2)
     backing = {"facecolor": "white", "alpha": 0.75, "edgecolor": "none", "pad": 0.6}
@@ -146,7 +146,7 @@ def _draw_known(axes: Axes, links: list[tuple[Point, Point, str]], size: float, 
         gap = math.sqrt(size) / 2 + 1
         for start, end, mark in links:
             style = {ARC: "-|>", BOTH: "<|-|>", LINE: "-"}[mark]
-            how: Any = {"shrinkA": gap, "shrinkB": gap, "mutation_scale": 11, "linewidth": 0.8, "zorder": 0}
+            how: Any = {"shrinkA": gap, "shrinkB": gap, "mutation_scale": 11, "linewidth": 0.8, "zorder": 4}
             axes.add_patch(FancyArrowPatch(tuple(start), tuple(end), arrowstyle=style, color=_GREY, **how))
         return
     axes.add_collection(LineCollection([link[:2] for link in links], colors=_GREY, linewidths=0.4, zorder=0))
