@@ -19,6 +19,7 @@ from sepopt.core.result import Stop
 _POLL_SECONDS = 0.1
 _GRACE_POLLS = 4
 _stragglers: list[threading.Thread] = []
+_this_thread = threading.local()
 
 
 class Stopped(Exception):
@@ -40,6 +41,39 @@ class Clock:
         self.stop = Stop.FINISHED
         self.effort = 0.0
         self._enders: list[Callable[[], object]] = []
+        self._pastime: Callable[[], bool] = lambda: False
+
+    def branch(self, pastime: Callable[[], bool] | None = None) -> "Clock":
+        """A clock with the same deadline and its own effort. It halts with this one, or before.
+
+        `pastime` does a little useful work during `wait_a_moment`, or returns False.
+        """
+        other = Clock()
+        other._pastime = pastime or self._pastime
+        other.started = self.started
+        self._enders.append(other.halt)
+        other.deadline = self.deadline
+        return other
+
+    def drop(self, branch: "Clock") -> None:
+        """Halt a branch, and forget it."""
+        branch.halt()
+        self._enders.remove(branch.halt)
+
+    def halt(self) -> None:
+        """Tell all work on this clock and its branches to stop."""
+        self.deadline = -math.inf
+        for end in list(self._enders):
+            end()
+
+    @contextmanager
+    def in_this_thread(self) -> Iterator[None]:
+        """While inside, `wait_a_moment` goes by this clock."""
+        outer, _this_thread.clock = getattr(_this_thread, "clock", None), self
+        try:
+            yield
+        finally:
+            _this_thread.clock = outer
 
     def elapsed(self) -> float:
         return time.perf_counter() - self.started
@@ -73,7 +107,8 @@ class Clock:
 
         def guarded() -> None:
             try:
-                work()
+                with self.in_this_thread():
+                    work()
             except BaseException as error:
                 raised.append(error)
             done.set()
@@ -95,14 +130,20 @@ class Clock:
             self.stop = Stop.TIME_LIMIT
 
     def _halt(self, thread: threading.Thread, done: threading.Event) -> None:
-        self.deadline = -math.inf
         # Asked more than once, since a solver that is only just starting misses the first request.
         for _ in range(_GRACE_POLLS):
-            for end in list(self._enders):
-                end()
+            self.halt()
             if done.wait(_POLL_SECONDS):
                 return
         _stragglers.append(thread)
+
+
+def wait_a_moment() -> None:
+    """For code that must wait and was given no clock, such as a kernel that is still being compiled."""
+    clock = getattr(_this_thread, "clock", None) or Clock()
+    clock.check()
+    if not clock._pastime():
+        time.sleep(_POLL_SECONDS / 2)
 
 
 def work_is_pending() -> bool:

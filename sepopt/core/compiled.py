@@ -1,12 +1,17 @@
 """Kernels that numba compiles on first use and caches. Import a module of kernels only when it is needed."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
 import numba.extending
 import numpy as np
+from numba.core.caching import FunctionCache
 from numpy.typing import NDArray
+
+from sepopt.core import compiler
+from sepopt.core.clock import wait_a_moment
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
@@ -14,11 +19,49 @@ _R = TypeVar("_R")
 
 def kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Compile a function. It cannot be interrupted, so each call must do a bounded slice of work."""
-    try:
-        compiled = numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True)(function)
-    except RuntimeError:  # No folder for the cache can be written.
-        compiled = numba.njit(nogil=True, no_cfunc_wrapper=True)(function)
+    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True)(function)
+    if compiled is not function:
+        with suppress(RuntimeError):  # No folder for the cache can be written.
+            _Cache(function).serve(compiled)
     return cast(Callable[_P, _R], compiled)
+
+
+class _StillCompilingError(Exception):
+    pass
+
+
+class _Cache(FunctionCache):
+    """numba's cache, filled by another process. Its failures only cost time."""
+
+    def serve(self, dispatcher: Any) -> None:
+        compile_here = dispatcher.compile
+
+        def compile_patiently(signature: Any) -> Any:
+            while True:
+                try:
+                    return compile_here(signature)
+                except _StillCompilingError:
+                    pass
+                wait_a_moment()
+
+        dispatcher._cache, dispatcher.compile = self, compile_patiently
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        # Asked first, so that a compiler which ends just now has left its result.
+        has_ended = compiler.has_ended(self._py_func, sig)
+        try:
+            if (found := super().load_overload(sig, target_context)) is not None:
+                return found
+        except Exception:  # Damaged files can fail in any way.
+            with suppress(OSError):
+                self.flush()
+        if not has_ended and compiler.start(self._py_func, sig, self.cache_path):
+            raise _StillCompilingError
+        return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):  # A full disk, say.
+            super().save_overload(sig, data)
 
 
 def helper(function: Callable[_P, _R]) -> Callable[_P, _R]:

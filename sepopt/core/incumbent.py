@@ -29,6 +29,7 @@ class Incumbent:
         self.on_change: Callable[[], object] = lambda: None
         # What searches learned that holds for these nodes and edges at any m, costs and limits.
         self.lessons: dict[str, Any] = {}
+        self._is_fork = False
         self._lock = threading.RLock()
         self.restart(problem)
 
@@ -57,6 +58,13 @@ class Incumbent:
         other.lessons = self.lessons
         return other
 
+    def fork(self) -> "Incumbent":
+        """A private copy for one search. Its bound may come to speak of only a part of the designs."""
+        other = self.snapshot()
+        other.on_change, other.lessons = lambda: None, {}
+        other._is_fork, other._lock = True, threading.RLock()
+        return other
+
     def snapshot(self) -> "Incumbent":
         """A copy that stopped work can no longer change."""
         with self._lock:
@@ -82,6 +90,12 @@ class Incumbent:
         self.rows = list(rows)
         self._changed()
         return True
+
+    def take_design(self, other: "Incumbent") -> None:
+        """Keep the design of a fork, or of its origin, if it is cheaper. It was checked there."""
+        if other.cost is not None and (self.cost is None or other.cost < self.cost):
+            self._design = other._design
+            self._changed()
 
     def _is_better(self, rows: Rows) -> bool:
         problem, (known, cost) = self.problem, self._design
@@ -145,6 +159,6 @@ class Incumbent:
         return learns_most and cost * (1 - problem.tolerance) <= self.bound
 
     def _changed(self) -> None:
-        if self.cost is not None and (self.infeasible or self.bound > self.cost):
+        if not self._is_fork and self.cost is not None and (self.infeasible or self.bound > self.cost):
             raise VerificationError("A design contradicts a proved bound. Please report this input.")
         self.on_change()

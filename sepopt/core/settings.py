@@ -1,5 +1,6 @@
 """Choices about how to solve, as opposed to what to solve."""
 
+import os
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -58,6 +59,12 @@ class Settings:
 
     def uses(self, technique: str) -> bool:
         return technique not in self.disable
+
+    @property
+    def cores(self) -> int:
+        """`threads`, or else the cores that this process may use."""
+        usable = getattr(os, "sched_getaffinity", None)
+        return self.threads or (len(usable(0)) if usable else os.cpu_count() or 1)
 
     @property
     def names_a_program(self) -> bool:

@@ -5,7 +5,7 @@ from sepopt.core.incumbent import Incumbent
 from sepopt.core.problem import Problem, Rows
 from sepopt.core.settings import Settings
 from sepopt.exact.obstacles import fewest_possible, unlearnable_importance, unlearnable_obstacle
-from sepopt.exact.search import search_steps
+from sepopt.exact.search import finish
 from sepopt.formulations.limits import columns_that_suffice
 from sepopt.heuristics.constructions import MANY_EDGES, any_quick_design, greedy_design
 
@@ -49,10 +49,7 @@ def choose_fewest(best: Incumbent, settings: Settings, clock: Clock, prove: bool
     while m > least:
         m -= 1
         question = best.variant(problem.changed(m=m), target=m * sum(problem.weights))
-        enough = clock.effort + _EFFORT
-        for _ in search_steps(question, settings, clock, prove, _EFFORT):
-            if clock.effort > enough:
-                break
+        finish(question, settings, clock, prove, _EFFORT)
         if question.rows is None:
             if question.is_settled and asked.budget is None:
                 best.m_is_least, best.rests_on = True, question.rests_on

@@ -8,11 +8,12 @@
 A budget asks all of this for several allowances.
 """
 
+import math
 from dataclasses import replace
 
 from sepopt.core.clock import Clock, Stopped
 from sepopt.core.complete import complete_rows
-from sepopt.core.incumbent import Incumbent, Steps
+from sepopt.core.incumbent import Incumbent
 from sepopt.core.settings import Settings
 from sepopt.exact.bounds import quick_bound
 from sepopt.exact.budget import spend_budget
@@ -28,9 +29,9 @@ _MANY_NODES = 6000
 
 SEARCHES = (
     Search(levels.suits_levels, levels.levels_steps),
-    Search(annealing.suits, annealing.steps, share=0.2),
-    Search(levels.suits_colouring, levels.colouring_steps),
-    Search(levels.suits_stable_sets, levels.stable_sets_steps, share=8),
+    Search(annealing.suits, annealing.steps, share=0.2, proves=False, compiled=True),
+    Search(levels.suits_colouring, levels.colouring_steps, proves=False),
+    Search(levels.suits_stable_sets, levels.stable_sets_steps, share=4),
 )
 
 
@@ -69,11 +70,10 @@ def _settle(best: Incumbent, settings: Settings, clock: Clock, prove: bool) -> N
         best.prove_infeasible()
     elif settings.names_a_program:
         _start(best, settings, clock, with_bound=False)
-        for _ in _program_steps(best, settings, clock):
-            pass
+        _run_program(best, settings, clock)
     elif problem.allowance or problem.max_size is not None or best.target is not None:
         _start(best, settings, clock)
-        _finish(best, settings, clock, prove)
+        finish(best, settings, clock, prove)
     elif not (prove and _solved_as_chordal(best, settings, clock)):
         _settle_in_parts(best, settings, clock, prove)
 
@@ -111,7 +111,7 @@ def _settle_in_parts(best: Incumbent, settings: Settings, clock: Clock, prove: b
             if 50 * part.problem.n >= best.problem.n:
                 part.on_change = gather
             # A part of a mixed problem may have one kind of edge, and with it a faster route.
-            (_finish if part.problem.kind == best.problem.kind else _settle)(part, settings, clock, prove)
+            (finish if part.problem.kind == best.problem.kind else _settle)(part, settings, clock, prove)
             if part.infeasible:
                 break
     finally:
@@ -143,28 +143,22 @@ def _start(best: Incumbent, settings: Settings, clock: Clock, with_bound: bool =
         best.raise_bound(quick_bound(problem, clock.check))
 
 
-def _finish(best: Incumbent, settings: Settings, clock: Clock, prove: bool) -> None:
-    for _ in search_steps(best, settings, clock, prove):
-        pass
-
-
-def search_steps(
-    best: Incumbent, settings: Settings, clock: Clock, prove: bool, effort: float | None = None
-) -> Steps:
-    """The searches; then, if they all give up, a full program for at most `effort`."""
+def finish(best: Incumbent, settings: Settings, clock: Clock, prove: bool, effort: float = math.inf) -> None:
+    """The searches; then, if they all give up, a full program. Together they get `effort`."""
+    enough = clock.effort + effort
     if not prove or best.problem.n > _MANY_NODES:
         annealing.polish(best, settings, clock)
-        yield
     if not prove or best.is_settled:
         return
-    yield from take_turns(SEARCHES, best, settings, clock)
-    if best.problem.n > 20:
+    take_turns(SEARCHES, best, settings, clock, enough - clock.effort)
+    if best.problem.n > 20 and clock.effort < enough:
         annealing.polish(best, settings, clock)
-    if not best.is_settled:
-        yield from _program_steps(best, replace(settings, solver="auto", formulation=None), clock, effort)
+    if not best.is_settled and clock.effort < enough:
+        _run_program(best, replace(settings, solver="auto", formulation=None), clock, effort)
 
 
-def _program_steps(best: Incumbent, settings: Settings, clock: Clock, effort: float | None = None) -> Steps:
+def _run_program(best: Incumbent, settings: Settings, clock: Clock, effort: float = math.inf) -> None:
     from sepopt.exact.programs import program_steps
 
-    return program_steps(best, settings, clock, effort)
+    for _ in program_steps(best, settings, clock, effort if effort < math.inf else None):
+        pass

@@ -14,12 +14,14 @@ def suits(best: Incumbent, settings: Settings) -> bool:
 
 
 def steps(best: Incumbent, settings: Settings, clock: Clock) -> Steps:
-    """Ever longer coolings."""
+    """Ever longer coolings from the best design, and as much effort on fresh starts."""
     from sepopt.heuristics.local_search import LocalSearch
 
     search = LocalSearch(best, settings.seed, clock)
     for turn in count():
-        search.anneal(_FIRST_COOLING * 1.4 ** min(turn, 15))
+        seconds = _FIRST_COOLING * 1.4 ** min(turn, 15)
+        yield from search.anneal(seconds, best)
+        yield from search.restart(seconds)
         yield
 
 

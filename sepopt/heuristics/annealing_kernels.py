@@ -48,6 +48,21 @@ class Limits(NamedTuple):
     least_tolls: Floats
 
 
+class Walk(NamedTuple):
+    """Where a cooling stands. `record[0]` is the cost of `best`. The last three are room to work in."""
+
+    chosen: Ints
+    best: Ints
+    record: Floats
+    random: Bits
+    tolls: Floats
+    prices: Floats
+    penalty: Floats
+    energy: Floats
+    blocked: Bits
+    spare: Ints
+
+
 @helper
 def _draw(random: Bits, below: int) -> int:
     """A whole number under `below`, from a linear congruential generator: the same on every machine."""
@@ -61,14 +76,22 @@ def _allowed_rise(random: Bits, temperature: float) -> float:
 
 
 @helper
-def _lightest_free(v: int, graph: Graph, vectors: Vectors, chosen: Ints, blocked: Bits, random: Bits) -> int:
+def _lightest_free(
+    around: Ints,
+    tables: Ints,
+    chosen: Ints,
+    clashes: Bits,
+    level: Ints,
+    level_start: Ints,
+    blocked: Bits,
+    random: Bits,
+) -> int:
     """A random one of the lightest vectors that clash with no neighbour, or the number that means none."""
-    level, level_start = vectors.level, vectors.level_start
     none = len(level) - 1
     for word in range(len(blocked)):
         mask = np.uint64(0)
-        for e in range(graph.starts[v], graph.starts[v + 1]):
-            mask |= vectors.clashes[graph.table[e] + chosen[graph.adjacent[e]], word]
+        for i in range(len(around)):
+            mask |= clashes[tables[i] + chosen[around[i]], word]
         blocked[word] = mask
     for first in range(none):
         if not blocked[first >> 6] >> np.uint64(first & 63) & np.uint64(1):
@@ -80,28 +103,19 @@ def _lightest_free(v: int, graph: Graph, vectors: Vectors, chosen: Ints, blocked
     return none
 
 
-@kernel
-def anneal_by_eviction(
-    graph: Graph,
-    vectors: Vectors,
-    chosen: Ints,
-    best: Ints,
-    record: float,
-    penalty: Floats,
-    temperatures: Floats,
-    random: Bits,
-) -> bool:
+@helper
+def _by_eviction(graph: Graph, vectors: Vectors, walk: Walk, schedule: Floats) -> None:
     """Separate every edge at all times: a node takes a vector, and the neighbours that it clashes with move.
 
     A node with nowhere to go waits without a vector, at a penalty that grows while it waits.
-    Makes n moves at each temperature, and says whether `best` now costs less than `record`.
     """
     starts, adjacent, _, table, weights, is_forbidden = graph
     level, level_start, clashes = vectors.level, vectors.level_start, vectors.clashes
-    n, none, best_cost = len(weights), len(level) - 1, record
-    blocked = np.zeros(clashes.shape[1], np.uint64)
-    moved, previous = np.zeros(n, np.int64), np.zeros(n, np.int64)
-    for temperature in temperatures:
+    chosen, best, record, random, _, _, penalty, _, blocked, spare = walk
+    n, none = len(weights), len(level) - 1
+    moved, previous = spare[:n], spare[n:]
+    for sweep in range(len(schedule)):
+        temperature = schedule[sweep, 0]
         cost, waiting = 0.0, 0
         for v in range(n):
             cost += weights[v] * level[chosen[v]]
@@ -115,7 +129,8 @@ def anneal_by_eviction(
             if is_forbidden[v]:
                 continue
             old = chosen[v]
-            new = _lightest_free(v, graph, vectors, chosen, blocked, random)
+            around, tables = adjacent[starts[v] : starts[v + 1]], table[starts[v] : starts[v + 1]]
+            new = _lightest_free(around, tables, chosen, clashes, level, level_start, blocked, random)
             if level[new] >= level[old]:
                 k = min(level[old], level[none - 1])
                 if k > level[0] and _draw(random, 2):
@@ -138,7 +153,10 @@ def anneal_by_eviction(
                 if change > room:
                     break
                 u = moved[i]
-                chosen[u] = _lightest_free(u, graph, vectors, chosen, blocked, random)
+                around, tables = adjacent[starts[u] : starts[u + 1]], table[starts[u] : starts[u + 1]]
+                chosen[u] = _lightest_free(
+                    around, tables, chosen, clashes, level, level_start, blocked, random
+                )
                 change += weights[u] * (level[chosen[u]] - level[previous[i]])
                 if chosen[u] == none:
                     stranded += 1
@@ -151,37 +169,27 @@ def anneal_by_eviction(
                 cost += change
                 waiting += stranded
             # Copying a large design at every gain would take longer than finding the gains.
-            if not waiting and cost < best_cost - 1e-9 and (n < 2000 or move >= n - 8):
-                best_cost = cost
+            if not waiting and cost < record[0] - 1e-9 and (n < 2000 or move >= n - 8):
+                record[0] = cost
                 for u in range(n):
                     best[u] = chosen[u]
-    return best_cost < record
 
 
-@kernel
-def anneal_by_tolls(
-    graph: Graph,
-    palette: Vectors,
-    limits: Limits,
-    chosen: Ints,
-    best: Ints,
-    record: float,
-    tolls: Floats,
-    prices: Floats,
-    schedule: Floats,
-    random: Bits,
-) -> bool:
+@helper
+def _by_tolls(graph: Graph, palette: Vectors, limits: Limits, walk: Walk, schedule: Floats) -> None:
     """Redraw one row at a time, paying a toll for each lost edge and a price for each crowded column.
 
     A toll rises while its edge is lost, and decays. There is one for each sum of the two weights: else
     unit vectors, which clash with the fewest others, would never give way. No toll exceeds `prices[0]`
-    per importance. A price rises while its limit is broken. Says whether `best` now beats `record`.
+    per importance. A price rises while its limit is broken.
     """
     starts, adjacent, edge_of, table, weights, is_forbidden = graph
     level, _, holds, clashing, _, clash_starts, clash_with = palette
     importance, allowance, max_size, floors = limits
-    n, (vectors, m), best_cost = len(weights), holds.shape, record
-    energy, sizes = np.zeros(vectors), np.zeros(m, np.int64)
+    chosen, best, record, random, tolls, prices, _, energy, _, sizes = walk
+    n, (vectors, m) = len(weights), holds.shape
+    for j in range(m):
+        sizes[j] = 0
     cost, missed = 0.0, 0.0
     for v in range(n):
         cost += weights[v] * level[chosen[v]]
@@ -239,8 +247,16 @@ def anneal_by_tolls(
             if allowance:
                 prices[0] = min(1e9, max(1e-9, prices[0] * (1 + (0.02 if is_missing else -0.02) / n)))
             prices[1] = min(1e9, max(1e-9, prices[1] * (1 + (0.02 if is_crowded else -0.02) / n)))
-            if not is_missing and not is_crowded and cost < best_cost - 1e-9 and (n < 2000 or not v & 1023):
-                best_cost = cost
+            if not is_missing and not is_crowded and cost < record[0] - 1e-9 and (n < 2000 or not v & 1023):
+                record[0] = cost
                 for u in range(n):
                     best[u] = chosen[u]
-    return best_cost < record
+
+
+@kernel
+def cool(graph: Graph, vectors: Vectors, limits: Limits, walk: Walk, schedule: Floats, evicts: bool) -> None:
+    """Make n moves for each line of the schedule. One kernel, so that one compilation covers both kinds."""
+    if evicts:
+        _by_eviction(graph, vectors, walk, schedule)
+    else:
+        _by_tolls(graph, vectors, limits, walk, schedule)

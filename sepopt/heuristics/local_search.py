@@ -1,25 +1,25 @@
 """Find cheap designs by annealing. It proves nothing: every design that it finds is checked."""
 
-import math
-from collections.abc import Callable
-from itertools import islice
+from itertools import cycle, islice
 
 import numpy as np
 
 from sepopt.core.clock import Clock
 from sepopt.core.compiled import as_words
-from sepopt.core.incumbent import Incumbent
-from sepopt.core.problem import meets
+from sepopt.core.incumbent import Incumbent, Steps
+from sepopt.core.problem import Rows, meets
 from sepopt.core.vectors import lightest_first
 from sepopt.formulations.limits import weight_ranges
-from sepopt.heuristics import annealing_kernels
-from sepopt.heuristics.annealing_kernels import Floats, Graph, Ints, Limits, Vectors
-from sepopt.heuristics.constructions import descend
+from sepopt.heuristics.annealing_kernels import Floats, Graph, Limits, Vectors, Walk, cool
+from sepopt.heuristics.constructions import classes_of, descend, rows_from_classes
 
 _MOST_VECTORS = 400
 # Work is counted in neighbour visits: this many in a second, and between two looks at the clock.
 _PER_SECOND = 400_000_000
 _SLICE = 10_000_000
+# How fast a toll rises, and how fast it decays at first and at last. Lasting tolls suit a tight m.
+_STYLES = ((0.3, 0.02, 0.001), (1.0, 0.005, 0.005))
+_SWEEPS_OF_A_RESTART = 2000
 
 
 class LocalSearch:
@@ -27,6 +27,7 @@ class LocalSearch:
         self.best, self.clock = best, clock
         self.problem = problem = best.problem
         self.random = np.array([seed % 2**63], np.uint64)
+        self._styles = cycle(_STYLES)
         self.can_evict = not problem.allowance and problem.max_size is None
 
         top = max(span[-1] for span in weight_ranges(problem))
@@ -73,77 +74,84 @@ class LocalSearch:
         """A bounded effort: under a second, or ten on a very large graph."""
         sweep = self._toll_sweep / _PER_SECOND
         for _ in range(2 if sweep < 0.002 else 1):
-            self.anneal(min(5000 * sweep, max(0.4, min(200 * sweep, 2))))
+            for _ in self.anneal(min(5000 * sweep, max(0.4, min(200 * sweep, 2))), self.best):
+                pass
 
-    def anneal(self, seconds: float) -> None:
-        """One cooling of each kind, from the best design. The time is counted, not measured."""
-        self.clock.effort += seconds
+    def restart(self, seconds: float) -> Steps:
+        """Short coolings from nothing, then a long one from the best of them.
+
+        At a tight m, good designs lie far apart, and no cooling leads from one to another.
+        """
+        short, fresh = _SWEEPS_OF_A_RESTART * self._toll_sweep, Incumbent(self.problem)
+        if restarts := int(seconds * _PER_SECOND) // short:
+            for _ in range(restarts):
+                yield from self._by_tolls(short, None, fresh)
+            yield from self.anneal(seconds / 2, fresh)
+
+    def anneal(self, seconds: float, own: Incumbent) -> Steps:
+        """One cooling of each kind, from the design of `own`. The time is counted, not measured."""
         work = int(seconds * _PER_SECOND)
-        if not self.best.is_settled:
-            self.by_tolls(work * 2 // 3 if self.can_evict else work)
-        if self.can_evict and not self.best.is_settled:
-            self.by_eviction(work // 3)
-        if self.best.rows is not None and not self.best.is_settled:
-            self.best.offer(descend(self.problem, self.best.rows, self.clock))
+        yield from self._by_tolls(work * 2 // 3 if self.can_evict else work, own.rows, own)
+        if self.can_evict:
+            yield from self._by_eviction(work // 3, own)
+        if own.rows is not None and not self.best.is_settled:
+            if self.can_evict:
+                # No single move can swap the vectors of two whole classes.
+                own.offer(rows_from_classes(self.problem, classes_of(dict(enumerate(own.rows)))))
+            own.offer(descend(self.problem, own.rows, self.clock))
+            self.best.take_design(own)
 
-    def by_tolls(self, work: int) -> None:
+    def _by_tolls(self, work: int, start: Rows | None, own: Incumbent) -> Steps:
         """Designs may lose edges on the way, which lets the search leave a poor region."""
-        sweeps = max(20, work // self._toll_sweep)
+        sweeps, (rise, first_decay, last_decay) = max(20, work // self._toll_sweep), next(self._styles)
         # Each sweep's temperature, decay of tolls, and rise of tolls. The last ones only repair.
         cooling = [
             np.geomspace(0.12 * self.usual, 0.1 * self.cheap, sweeps),
-            1 - np.geomspace(0.02, 0.001, sweeps),
-            np.full(sweeps, 0.3),
+            1 - np.geomspace(first_decay, last_decay, sweeps),
+            np.full(sweeps, rise),
         ]
         repair = np.tile([0.02 * self.cheap, 1, 1], (40 + sweeps // 20, 1))
-        schedule = np.vstack([np.transpose(cooling), repair])
-        chosen = self._start(missing=0)
-        tolls = np.repeat(2 * self.limits.least_tolls[:, None], 2 * self.vectors.level[-2] + 1, axis=1)
-        prices = np.array([2 * self.usual if self.problem.allowance else np.inf, self.usual])
+        return self._cool(self._walk(start, 0), np.vstack([np.transpose(cooling), repair]), False, work, own)
 
-        def run(found: Ints, record: float, some: Floats) -> bool:
-            tables = self.graph, self.vectors, self.limits
-            return annealing_kernels.anneal_by_tolls(
-                *tables, chosen, found, record, tolls, prices, some, self.random
-            )
-
-        self._cool(run, schedule, work)
-
-    def by_eviction(self, work: int) -> None:
-        heat = 0.15 if self.problem.strong else 0.5
+    def _by_eviction(self, work: int, own: Incumbent) -> Steps:
+        heat = 0.5 if self.problem.kind == "separating" else 0.15
         cold = 0.15 * self.cheap
         temperatures = np.geomspace(max(heat * self.usual, cold), cold, max(10, work // self._eviction_sweep))
         temperatures[-2:] /= 100
-        chosen = self._start(missing=len(self.rows))
-        penalties = np.zeros(self.problem.n)
+        return self._cool(self._walk(own.rows, len(self.rows)), temperatures[:, None], True, work, own)
 
-        def run(found: Ints, record: float, some: Floats) -> bool:
-            tables = self.graph, self.vectors
-            return annealing_kernels.anneal_by_eviction(
-                *tables, chosen, found, record, penalties, some, self.random
-            )
+    def _walk(self, start: Rows | None, missing: int) -> Walk:
+        problem, number = self.problem, {vector: i for i, vector in enumerate(self.rows)}
+        chosen = [number.get(row, missing) for row in start] if start else missing
+        return Walk(
+            chosen=np.where(self.graph.is_forbidden, 0, chosen).astype(np.int64),
+            best=np.zeros(problem.n, np.int64),
+            record=np.array([np.inf]),
+            random=self.random,
+            tolls=np.repeat(2 * self.limits.least_tolls[:, None], 2 * self.vectors.level[-2] + 1, axis=1),
+            prices=np.array([2 * self.usual if problem.allowance else np.inf, self.usual]),
+            penalty=np.zeros(problem.n),
+            energy=np.zeros(len(self.rows)),
+            blocked=np.zeros(self.vectors.clashes.shape[1], np.uint64),
+            spare=np.zeros(2 * problem.n + problem.m, np.int64),
+        )
 
-        self._cool(run, temperatures, work)
-
-    def _cool(self, run: Callable[[Ints, float, Floats], bool], schedule: Floats, work: int) -> None:
+    def _cool(self, walk: Walk, schedule: Floats, evicts: bool, work: int, own: Incumbent) -> Steps:
         """Run the schedule in slices. Checking a large design takes longer than a slice, so it waits."""
-        found, is_new = np.zeros(self.problem.n, np.int64), False
-        record = np.inf if self.best.cost is None else self.best.cost / self.scale
+        offered = walk.record[0] = np.inf if own.cost is None else own.cost / self.scale
         slices = np.array_split(schedule, min(len(schedule), 1 + work // _SLICE))
         for number, some in enumerate(slices, 1):
-            self.clock.check()
-            if run(found, record, np.ascontiguousarray(some)):
-                record, is_new = math.fsum(self.graph.weights * self.vectors.level[found]), True
-            if is_new and (number == len(slices) or not number % (1 + len(self.problem.edges) // 10_000)):
-                self.best.offer([self.rows[i] for i in found.tolist()])
-                is_new = False
             if self.best.is_settled:
                 return
-
-    def _start(self, missing: int) -> Ints:
-        number = {vector: i for i, vector in enumerate(self.rows)}
-        chosen = [number.get(row, missing) for row in self.best.rows] if self.best.rows else missing
-        return np.where(self.graph.is_forbidden, 0, chosen).astype(np.int64)
+            self.clock.check()
+            cool(self.graph, self.vectors, self.limits, walk, np.ascontiguousarray(some), evicts)
+            self.clock.effort += work / len(slices) / _PER_SECOND
+            is_due = number == len(slices) or not number % (1 + len(self.problem.edges) // 10_000)
+            if walk.record[0] < offered and is_due:
+                offered = walk.record[0]
+                own.offer([self.rows[i] for i in walk.best.tolist()])
+                self.best.take_design(own)
+            yield
 
 
 def _vector_tables(rows: list[int], m: int, needs: list[int]) -> Vectors:

@@ -147,9 +147,8 @@ def test_confirm_catches_a_wrong_optimum(monkeypatch):
     def call_the_first_design_optimal(best, *_):
         best.offer([1 << v for v in range(best.problem.n)])
         best.raise_bound(best.cost)
-        yield
 
-    monkeypatch.setattr(search, "search_steps", call_the_first_design_optimal)
+    monkeypatch.setattr(search, "finish", call_the_first_design_optimal)
     off = ("quick-design", "weight-limits")
     assert sepopt.solve(nx.cycle_graph(5), 5, disable=off).cost == 5
     with pytest.raises(sepopt.VerificationError, match="first proof is wrong"):

@@ -24,7 +24,8 @@ SHORTCUTS = ("chordal", "complete", "obstacles", "quick-bound", "quick-design")
 @pytest.fixture
 def nothing_is_easy(monkeypatch):
     """Annealing, colouring, stable sets and HiGHS take their turns from the start."""
-    monkeypatch.setattr(portfolio, "_EASY", -1e-4)
+    monkeypatch.setattr(portfolio, "_EASY", 0)
+    monkeypatch.setattr(portfolio, "_SHORTEST_TURN", 1e-3)
     monkeypatch.setattr(level_search, "_PATIENCE", 1e-4)
     monkeypatch.setattr(annealing, "_FIRST_COOLING", 0.001)
 
