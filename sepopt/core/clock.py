@@ -41,16 +41,12 @@ class Clock:
         self.stop = Stop.FINISHED
         self.effort = 0.0
         self._enders: list[Callable[[], object]] = []
-        self._pastime: Callable[[], bool] = lambda: False
+        # Does a little useful work during `wait_a_moment`, or returns False.
+        self.pastime: Callable[[], bool] = lambda: False
 
-    def branch(self, pastime: Callable[[], bool] | None = None) -> "Clock":
-        """A clock with the same deadline and its own effort. It halts with this one, or before.
-
-        `pastime` does a little useful work during `wait_a_moment`, or returns False.
-        """
+    def branch(self) -> "Clock":
+        """A clock with the same deadline and its own effort. It halts with this one, or before."""
         other = Clock()
-        other._pastime = pastime or self._pastime
-        other.started = self.started
         self._enders.append(other.halt)
         other.deadline = self.deadline
         return other
@@ -142,7 +138,7 @@ def wait_a_moment() -> None:
     """For code that must wait and was given no clock, such as a kernel that is still being compiled."""
     clock = getattr(_this_thread, "clock", None) or Clock()
     clock.check()
-    if not clock._pastime():
+    if not clock.pastime():
         time.sleep(_POLL_SECONDS / 2)
 
 

@@ -114,7 +114,7 @@ class _Entrant:
 class _Portfolio:
     def __init__(self, best: Incumbent, settings: Settings, clock: Clock) -> None:
         self.best, self.settings, self.caller = best, settings, clock
-        self.clock = clock.branch(self._while_compiling)
+        self.clock = clock.branch()
         self.searches: list[Search] = []
         self.entrants: list[_Entrant] = []
         self.threads, self.spent = 1, 0.0
@@ -128,6 +128,8 @@ class _Portfolio:
             if search.suits(self.best, self.settings):
                 self.searches.append(search)
                 best, clock = self.best.fork(), self.clock.branch()
+                if search.compiled:
+                    clock.pastime = self._while_compiling
                 if self.entrants:
                     best.bound = 0  # Its progress is judged by a bound of its own.
                 else:
@@ -223,7 +225,7 @@ class _Portfolio:
             return False
         try:
             if self.spare is None:
-                self.spare = _Portfolio(self.best.fork(), self.settings, self.clock.branch())
+                self.spare = _Portfolio(self.best.fork(), self.settings, self.clock)
                 self.spare.enter([search for search in self.searches if not search.compiled])
             return self.spare.take_turn()
         finally:

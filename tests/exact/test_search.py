@@ -10,10 +10,9 @@ import pytest
 import sepopt
 from sepopt.core.settings import TECHNIQUES
 from sepopt.exact import portfolio
-from sepopt.exact.levels import search as level_search
 from sepopt.heuristics import annealing
 from tests.brute import brute_force, random_graph
-from tests.support import LIMITS, assert_solved, missed_importance, random_case, small_graphs
+from tests.support import LIMITS, assert_solved, missed_importance, mixed_case, random_case, small_graphs
 
 CASES = int(os.environ.get("SEPOPT_TEST_CASES", 14))
 COMBINATIONS = [names for size in (1, 2) for names in combinations(LIMITS, size)]
@@ -23,10 +22,9 @@ SHORTCUTS = ("chordal", "complete", "obstacles", "quick-bound", "quick-design")
 
 @pytest.fixture
 def nothing_is_easy(monkeypatch):
-    """Annealing, colouring, stable sets and HiGHS take their turns from the start."""
+    """All searches take their turns from the start."""
     monkeypatch.setattr(portfolio, "_EASY", 0)
     monkeypatch.setattr(portfolio, "_SHORTEST_TURN", 1e-3)
-    monkeypatch.setattr(level_search, "_PATIENCE", 1e-4)
     monkeypatch.setattr(annealing, "_FIRST_COOLING", 0.001)
 
 
@@ -50,19 +48,20 @@ def test_random_sets_of_techniques_off(nothing_is_easy):
         rng = random.Random(seed)
         limits = rng.sample(LIMITS, rng.choice((0, 0, 1, 2)))
         off = [name for name in TECHNIQUES if rng.random() < (0.7 if name in SHORTCUTS else 0.25)]
-        assert_solved(*random_case(seed, (5, 7), limits), disable=off)
+        assert_solved(*(random_case if seed % 3 else mixed_case)(seed, (5, 7), limits), disable=off)
 
 
 @pytest.mark.parametrize("names", COMBINATIONS, ids="+".join)
 def test_each_limit_and_each_pair(names):
-    for seed in range(2 * CASES):
+    for seed in range(CASES):
         assert_solved(*random_case(seed, (5, 7), names))
+        assert_solved(*mixed_case(seed + 100 * COMBINATIONS.index(names), (5, 6), names))
 
 
 @pytest.mark.parametrize("names", [(), *COMBINATIONS], ids="+".join)
 def test_fast_keeps_every_limit_and_its_bound_holds(names):
-    for seed in range(4):
-        graph, m, strong, limits = random_case(seed, (5, 7), names)
+    for seed in range(5):
+        graph, m, strong, limits = (random_case if seed < 3 else mixed_case)(seed, (5, 7), names)
         truth = brute_force(graph, m, strong, **limits)
         result = sepopt.solve(graph, m, strong, method="fast", **limits)
         if truth is None:
@@ -113,7 +112,8 @@ def test_a_graph_with_no_large_clique_can_still_be_infeasible():
 
 def test_without_m_the_count_is_the_least():
     for seed in range(2 * CASES):
-        graph, _, strong, limits = random_case(seed, (5, 7), [[], ["miss"], ["max_size"]][seed % 3])
+        case = random_case if seed % 2 else mixed_case
+        graph, _, strong, limits = case(seed, (5, 7), [[], ["miss"], ["max_size"]][seed % 3])
         if limits.get("max_size") == 1:
             continue
         result = sepopt.solve(graph, None, strong, **limits)
