@@ -1,0 +1,34 @@
+"""`sepopt next`: the experiment to run now, when each round can wait for the last one's answer."""
+
+from argparse import ArgumentParser, Namespace
+
+from sepopt.cli.inputs import add_graph_arguments, reading_keywords
+from sepopt.cli.output import exit_status, print_json, warn
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.epilog = (
+        "GRAPH is an essential graph, or what `recover --so-far` wrote. Its arrows are always trusted, "
+        "and Meek's rules always apply. With --edges essential, it is a DAG that stands for its class."
+    )
+    add_graph_arguments(parser)
+    parser.add_argument("--forbid", metavar="NODE", action="append", help="never set NODE; repeatable")
+    parser.add_argument("--time-limit", metavar="S", type=float, help="seconds (default 30), or inf")
+    parser.add_argument("--json", action="store_true", help="print one JSON object, which is also a plan")
+
+
+def run(args: Namespace) -> int:
+    from sepopt.lab.rounds.choosing import TIME_LIMIT, next_experiment
+    from sepopt.views.rounds import text
+
+    seconds = TIME_LIMIT if args.time_limit is None else args.time_limit
+    step = next_experiment(
+        args.graph, args.costs, forbid=args.forbid, time_limit=seconds, **reading_keywords(args)
+    )
+    for note in step.notes:
+        warn(note)
+    if args.json:
+        print_json(step.to_json())
+    else:
+        print(text(step))
+    return exit_status(step.status, step.stop)

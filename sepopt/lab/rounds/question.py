@@ -1,0 +1,75 @@
+"""From a user's graph to the edges that stay open, or to the reason why rounds cannot be planned for it."""
+
+from dataclasses import dataclass
+from typing import Unpack
+
+import networkx as nx
+
+from sepopt.core.errors import InputError, counted
+from sepopt.core.marks import ARC, LINE, Graph, Pair, links_of
+from sepopt.graphs.extension import why_no_dag
+from sepopt.graphs.meek import implied_arcs
+from sepopt.io.reading import ReadingKeywords, graph_from
+from sepopt.io.source import quoted
+
+_TO_SOLVE = "Plan one batch with `sepopt solve --edges unoriented`."
+
+
+@dataclass(frozen=True)
+class Question:
+    """`graph` has every node with its cost, and the open edges. `arcs` are closed under Meek's rules."""
+
+    graph: Graph
+    arcs: list[Pair]
+    notes: list[str]
+
+
+def read_question(given: object, costs: object, cost: object, **reading: Unpack[ReadingKeywords]) -> Question:
+    """Arrows are always trusted and Meek's rules always apply: rounds save nothing without them."""
+    chosen = reading.get("edges", "all")
+    earlier = given.graph.get("edges", "all") if isinstance(given, nx.Graph) else "all"  # type: ignore[attr-defined]
+    for edges in (chosen, earlier):
+        if edges in ("covered", "moral", "ancestral"):
+            raise InputError(f"Rounds are for an essential graph, not --edges {edges}. Use `sepopt solve`.")
+    # A graph that was read with a choice of edges keeps its arrows aside. A second choice would drop them.
+    edges = "all" if earlier != "all" else "unoriented" if chosen == "all" else chosen
+    known = graph_from(given, costs, cost, **{**reading, "edges": edges, "meek": False})
+    arcs, lines = _arcs_and_lines(known)
+    notices = known.graph.get("notices", [])[1:] if known is not given else []
+    notes = [note for note in notices if "--meek" not in note and "--edges unoriented" not in note]
+    if chosen == earlier == "all" and not lines and known.graph.get("unmarked"):
+        arcs, lines = [], arcs
+        notes = [note for note in notes if "--edges essential" not in note]
+        notes.append(
+            "The edges have no marks, so they count as undirected. If they are the arrows of a DAG, pass "
+            "--edges essential; if those arrows are settled, --edges unoriented."
+        )
+    if place := why_no_dag(arcs, lines):
+        raise InputError(
+            f"Rounds need an essential graph, but no DAG fits this one, as {place}. If colliders may be "
+            f"missing or arrows wrong, one answer tells nothing sure of other edges. {_TO_SOLVE}"
+        )
+    if lines and not arcs:
+        notes.append(
+            "The graph has no arrows, so the true DAG is taken to have no collider at all. If this is only "
+            "a skeleton, the costs are too low: give the essential graph, or use `sepopt solve`."
+        )
+    if implied := implied_arcs(arcs, lines):
+        notes.append(f"Meek's rules orient {counted(len(implied), 'more edge')} for nothing.")
+    left = nx.Graph(known=[(u, v, ARC, "given") for u, v in arcs + implied])
+    left.add_nodes_from(known.nodes(data=True))
+    left.add_edges_from(lines)
+    left.remove_edges_from(implied)
+    return Question(left, arcs + implied, notes)
+
+
+def _arcs_and_lines(known: Graph) -> tuple[list[Pair], list[Pair]]:
+    if latent := known.graph.get("latent"):
+        raise InputError(f"Rounds assume no hidden causes, but {quoted(latent[0])} is latent. {_TO_SOLVE}")
+    pairs: dict[str, list[Pair]] = {ARC: [], LINE: []}
+    for u, v, mark, *_ in [*links_of(known), *known.graph.get("known", ())]:
+        if mark not in pairs:
+            edge = f"{quoted(u)} {mark} {quoted(v)}"
+            raise InputError(f"Rounds assume no hidden causes, but {edge} allows one. {_TO_SOLVE}")
+        pairs[mark].append((u, v))
+    return pairs[ARC], pairs[LINE]

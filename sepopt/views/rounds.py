@@ -1,0 +1,56 @@
+"""The answer of `next`, as a person reads it."""
+
+from typing import TYPE_CHECKING
+
+from sepopt.core.errors import InputError, counted
+from sepopt.core.shown import context_of
+from sepopt.io.source import printable
+from sepopt.lab.rounds import NextExperiment
+from sepopt.views.plan_view import PlanView
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_STOPS = {"time_limit": "Time ran out. ", "interrupted": "Interrupted. "}
+
+
+def text(step: NextExperiment) -> str:
+    if not step.parts:
+        return _claims(step)[0]
+    lines = [f"Set now, at a cost of {step.cost}:"]
+    lines += [
+        f"  {printable(str(part.intervene))}  (cost {part.cost}; its open part has {len(part.nodes)} nodes "
+        f"and costs at most {part.worst_case})"
+        for part in step.parts
+    ]
+    return "\n".join([*lines, *_claims(step)])
+
+
+def headline(step: NextExperiment) -> str:
+    return "\n".join([*_claims(step), *step.notes])
+
+
+def _claims(step: NextExperiment) -> list[str]:
+    if not step.parts:
+        return [step.reason or "No edge is open, so there is nothing left to set."]
+    if step.status == "optimal":
+        proof = f"Proved least in {step.seconds:.2f} s."
+    else:
+        proof = f"{_STOPS.get(step.stop, '')}Not proved least: no worst case is below {step.lower_bound}."
+    return [
+        f"In rounds, finishing {counted(step.edges, 'open edge')} costs at most {step.worst_case}. "
+        f"All at once it costs {step.all_at_once}.",
+        f"{proof} This assumes that no cause is hidden and every collider is drawn.",
+    ]
+
+
+def table(step: NextExperiment) -> list[dict[str, object]]:
+    return [vars(part) | {"nodes": len(part.nodes)} for part in step.parts]
+
+
+def figure(step: NextExperiment) -> "Figure":
+    from sepopt.views.plan_picture import draw
+
+    if (graph := context_of(step)) is None:
+        raise InputError("A copied result does not keep its graph. Call next_experiment again.")
+    return draw(PlanView(graph, [step.intervene], "separating", [], " ".join(_claims(step))))

@@ -1,0 +1,54 @@
+import pytest
+
+import sepopt
+
+
+@pytest.fixture
+def write(tmp_path):
+    def to_file(name, text):
+        (tmp_path / name).write_text(text)
+        return tmp_path / name
+
+    return to_file
+
+
+@pytest.fixture
+def chain(write):
+    return write("chain.dot", "graph { a -- b -- c -- d -- e -- f -- g }")
+
+
+def test_json_has_the_fixed_fields_and_is_a_plan(cli, chain, write):
+    costs = write("costs.csv", "node,cost\na,9\nb,2\nc,9\nd,1.5\ne,9\nf,3\ng,inf\n")
+    run = cli("next", chain, "--costs", costs, "--time-limit", 60, "--json")
+    expected = {"intervene": ["d"], "worst_case": 4.5, "lower_bound": 4.5, "all_at_once": 6.5}
+    assert (run.status, run.json["status"]) == (0, "optimal")
+    assert {key: run.json[key] for key in expected} == expected
+    assert sepopt.read_plan(write("round.json", run.out), chain).interventions == [["d"]]
+
+
+def test_the_text_gives_the_choice_both_costs_and_the_assumptions(cli, chain):
+    run = cli("next", chain)
+    assert run.out.startswith("Set now, at a cost of 1:\n  d ")
+    assert "at most 2. All at once it costs 3.\nProved least" in run.out and "no collider" in run.err
+    assert "Time ran out. Not proved least" in cli("next", chain, "--time-limit", 0).out
+
+
+def test_a_list_without_marks_is_undirected_and_one_with_arrows_is_finished(cli, write):
+    plain = write("plain.csv", "from,to\na,b\nb,c\n")
+    run = cli("next", plain, "--json")
+    assert run.json["intervene"] == ["b"] and "no marks" in run.err
+    assert cli("next", plain, "--edges", "unoriented", "--json").json["intervene"] == []
+    assert "nothing left" in cli("next", write("done.csv", "from,to,mark\na,b,-->\nb,c,-->\n")).out
+
+
+def test_knowledge_orients_what_follows(cli, chain, write):
+    tiers = write("known.txt", "/knowledge\nrequiredirect\nb c\n")
+    run = cli("next", chain, "--knowledge", tiers, "--json")
+    assert (run.json["edges"], run.json["worst_case"]) == (1, 1)
+
+
+def test_forbidden_ends_are_infeasible_and_hidden_causes_are_refused(cli, chain, write):
+    run = cli("next", chain, "--forbid", "a", "--forbid", "b", "--json")
+    assert (run.status, run.json["status"], run.json["worst_case"]) == (3, "infeasible", None)
+    run = cli("next", write("hidden.dagitty", "dag { h [latent] h -> a  h -> b  a -- c }"))
+    assert (run.status, run.out) == (2, "") and "sepopt solve" in run.err
