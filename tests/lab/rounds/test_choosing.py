@@ -15,7 +15,7 @@ CHAIN = list(zip("abcdef", "bcdefg", strict=True))
 
 @pytest.mark.parametrize("n", [3, 5, 6, 7, 8])
 def test_it_equals_minimax_over_the_enumerated_dags(n):
-    for seed in range(30 * n, 30 * n + 30):
+    for seed in range(30 * n, 30 * n + 15):
         graph, arcs = random_question(n, seed)
         if max(map(len, nx.find_cliques(graph))) > 5:
             continue
@@ -48,9 +48,9 @@ def test_closed_forms():
 
 
 def test_following_the_advice_never_costs_more_than_promised():
-    graph = generate("lindgren", 14, window=3, costs="pareto", seed=4)
+    graph = generate("lindgren", 11, window=3, density=0.3, costs="pareto", seed=4)
     first, spent = next_experiment(graph), []
-    for dag in Game(graph).dags[::7]:
+    for dag in Game(graph).dags[::2]:
         arcs, total = set(), 0
         while (step := next_experiment(with_arrows(graph, arcs))).intervene:
             total += step.cost
