@@ -1,28 +1,26 @@
 """`sepopt recover`."""
 
 import argparse
-from typing import TYPE_CHECKING
 
+from sepopt.cli.files import Outputs, add_output_argument
 from sepopt.cli.inputs import add_graph_arguments, load_graph
-from sepopt.cli.output import Exit, print_json, warn
-from sepopt.cli.report_files import add_report_arguments, check_report_paths
-from sepopt.core.errors import counted
-
-if TYPE_CHECKING:
-    from sepopt.lab import Recovery
-
-_WHY_UNKNOWN = {
-    "design": "these experiments cannot tell",
-    "data": "the data is not decisive",
-    "contradiction": "the tests contradict each other or the graph",
-}
+from sepopt.cli.output import print_json, warn
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_graph_arguments(parser)
-    parser.add_argument("design", metavar="DESIGN", help="a plan, as `solve -o` writes it")
     parser.add_argument(
-        "data", metavar="DATA_DIR", help="a folder with experiment-1.csv and so on, a column for each node"
+        "design", metavar="DESIGN", help="a plan, as `solve -o` writes it, or a table of condition,targets"
+    )
+    parser.add_argument(
+        "data",
+        metavar="DATA",
+        help='a table with a column for each node and one of "targets" or "condition", or a folder with '
+        "experiment-1.csv and so on",
+    )
+    parser.add_argument("--so-far", action="store_true", help="some experiments have no data yet")
+    parser.add_argument(
+        "--random-values", action="store_true", help="each treated node was set to a random value of its own"
     )
     parser.add_argument(
         "--strong",
@@ -44,53 +42,40 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="R",
         type=float,
         default=0.15,
-        help="the weakest effect of an edge, on the scale of a correlation (default 0.15)",
+        help="for values set at random, an edge's weakest correlation (default 0.15)",
     )
-    add_report_arguments(parser)
+    add_output_argument(
+        parser,
+        "write the graph (.dot, .dagitty, .graphml, Tetrad's .txt), a picture (.png, .svg, .pdf), a table "
+        "(.csv) or everything (.json)",
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
 def run(args: argparse.Namespace) -> int:
-    from sepopt.io.plans import read_plan
     from sepopt.lab import recover
+    from sepopt.lab.result import check_recovery_path
+    from sepopt.views.recovery import remarks, text
 
-    check_report_paths(args)
-    graph = load_graph(args)
-    plan = read_plan(args.design, graph)
-    strong = args.strong or plan.kind == "strong"
-    if args.edges in ("moral", "ancestral") and not strong:
-        warn(f"--edges {args.edges} adds pairs that are not edges, so ancestral relations are sought.")
-        strong = True
+    outputs = Outputs(args, check_recovery_path)
     found = recover(
-        graph,
-        plan,
+        load_graph(args),
+        args.design,
         args.data,
-        strong,
+        args.strong or None,
         test=args.test,
         alpha=args.alpha,
         min_effect=args.min_effect,
-        complete=not args.incomplete and args.edges not in ("unoriented", "essential"),
+        complete=not args.incomplete,
+        so_far=args.so_far,
+        random_values=args.random_values,
+        meek=args.meek,
     )
-    for line in [*found.notes, *(f"Contradiction: {sentence}" for sentence in found.contradictions)]:
+    for line in remarks(found):
         warn(line)
     if args.json:
         print_json(found.to_json())
     else:
-        print("\n".join(_lines(found)))
-    for path in args.output:
-        found.write(path)
-    return Exit.ANSWER
-
-
-def _lines(found: "Recovery") -> list[str]:
-    strong = found.kind == "strong"
-    groups = {
-        "Ancestor -> descendant" if strong else "Cause -> effect": [f"{u} -> {v}" for u, v in found.arcs],
-        "Neither is an ancestor of the other": [f"{u}, {v}" for u, v in found.absent],
-    }
-    for (u, v), why in found.why_unknown.items():
-        groups.setdefault(f"Unknown, since {_WHY_UNKNOWN[why]}", []).append(f"{u} ? {v}")
-    lines = []
-    for heading, pairs in groups.items():
-        if pairs:
-            lines += [f"{heading}:", *(f"  {pair}" for pair in pairs)]
-    return [*lines, f"Decided {found.decided} of {counted(found.total, 'pair' if strong else 'edge')}."]
+        print(text(found))
+    outputs.write(found.write)
+    return outputs.status()

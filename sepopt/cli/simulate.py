@@ -2,17 +2,31 @@
 
 import argparse
 
+from sepopt.cli.files import Outputs, add_output_argument
 from sepopt.cli.inputs import add_graph_arguments, load_graph
-from sepopt.cli.output import Exit
-from sepopt.core.errors import counted, listing
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "GRAPH is the truth: each edge needs a direction, and all are used whatever --edges says."
     add_graph_arguments(parser)
     parser.add_argument("design", metavar="DESIGN", help="a plan, as `solve -o` writes it")
-    parser.add_argument("-o", "--output", metavar="DIR", required=True, help="the folder for the CSV files")
+    add_output_argument(
+        parser, "a folder with a table for each experiment, or one table (.csv)", required=True
+    )
     parser.add_argument("--samples", metavar="N", type=int, default=5000, help="rows in each (default 5000)")
+    parser.add_argument(
+        "--treatment",
+        choices=["random", "knockout", "shift"],
+        default="random",
+        help="set targets to random values (default), or knock out or shift each in half of the samples",
+    )
+    parser.add_argument(
+        "--controls",
+        metavar="N",
+        type=int,
+        default=0,
+        help="treat all targets in every sample, and draw N untreated samples besides",
+    )
     parser.add_argument(
         "--latents", metavar="N", type=int, default=0, help="hidden causes of two nodes each (default 0)"
     )
@@ -20,15 +34,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from sepopt.io.plans import read_plan
     from sepopt.lab import simulate
+    from sepopt.views.recovery_simulation import hidden_causes, size
 
     args.edges = "all"
-    dag = load_graph(args)
-    simulation = simulate(dag, read_plan(args.design, dag), args.samples, args.latents, args.seed)
-    simulation.write(args.output)
-    experiments = counted(len(simulation.data), "experiment")
-    print(f"Wrote {experiments} of {counted(args.samples, 'sample')} to {args.output}.")
-    if simulation.latents:
-        print(f"Hidden causes: {listing([f'{u} <-> {v}' for u, v in simulation.latents])}.")
-    return Exit.ANSWER
+    outputs, dag = Outputs(args, str), load_graph(args)
+    drawn = simulate(
+        dag,
+        args.design,
+        args.samples,
+        args.latents,
+        args.seed,
+        treatment=args.treatment,
+        controls=args.controls,
+    )
+
+    def write(path: str) -> None:
+        drawn.write(path)
+        print(f"Wrote {size(drawn)} to {path}.")
+
+    outputs.write(write)
+    if drawn.latents and not outputs.status():
+        print(hidden_causes(drawn))
+    return outputs.status()

@@ -5,6 +5,7 @@ import html
 import io
 import json
 import math
+import re
 from collections.abc import Callable, Iterator
 from decimal import Context, Decimal
 from functools import partial
@@ -12,7 +13,7 @@ from pathlib import Path
 
 from sepopt.core.amounts import exact, is_infinite
 from sepopt.core.errors import InputError
-from sepopt.core.marks import ARC, LINE, links_of
+from sepopt.core.marks import ARC, BOTH, LINE, REVERSED, links_of
 from sepopt.core.terms import Graph, Node, adjacent_pairs
 from sepopt.io.atomic import write_atomically
 from sepopt.io.source import FilePath, quoted
@@ -20,11 +21,19 @@ from sepopt.io.source import FilePath, quoted
 # Each node with its cost as text, which is empty if it has none.
 Priced = dict[Node, str]
 
+# Where an arrow comes from, and whether it is a direct cause or an ancestor.
+_EDGE_ATTRIBUTES = ("basis", "relation")
+_NOT_FOR_TETRAD = re.compile(r"[;\n\r]|^\(.*\)$|^\s|\s$|^$|\s[-o<]-[-o>]\s")
 
-def write_graph(path: FilePath, graph: Graph) -> None:
-    """`read_graph` gives back the same names, costs and marks; from DIMACS, a numbered skeleton."""
+
+def write_graph(path: FilePath, graph: Graph, as_tetrad: bool = False) -> None:
+    """`read_graph` gives back the same names, marks and costs.
+
+    Tetrad's text has no costs, and DIMACS only a numbered skeleton. DOT and GraphML also keep an edge's
+    attributes "basis" and "relation".
+    """
     name = Path(path).name.lower()
-    writer = _WRITERS.get(Path(name.removesuffix(".gz")).suffix)
+    writer = _tetrad if as_tetrad else _WRITERS.get(Path(name.removesuffix(".gz")).suffix)
     if writer is None:
         raise InputError(
             f"{path}: a graph cannot be written in this form. End the name with {', '.join(_WRITERS)}."
@@ -34,6 +43,10 @@ def write_graph(path: FilePath, graph: Graph) -> None:
     }
     if len(set(map(str, costs))) < len(costs):
         raise InputError(f"{path}: two nodes are spelled alike. Give each its own name.")
+    if as_tetrad and (odd := [node for node in costs if _NOT_FOR_TETRAD.search(str(node))]):
+        raise InputError(
+            f"{path}: Tetrad's text cannot hold the name {quoted(odd[0])}. Write .dot or .graphml."
+        )
     data = "".join(writer(graph, costs)).encode("utf-8", "backslashreplace")
     if name.endswith(".gz"):
         import gzip
@@ -72,19 +85,26 @@ def _special(graph: Graph, mark: str) -> bool:
     return graph.is_directed() and mark != ARC
 
 
+def _attributes(graph: Graph, u: Node, v: Node) -> dict[str, str]:
+    data = graph.get_edge_data(u, v, {})
+    return {key: str(data[key]) for key in _EDGE_ATTRIBUTES if key in data} if data else {}
+
+
 def _graphml(graph: Graph, costs: Priced) -> Iterator[str]:
     from xml.sax.saxutils import quoteattr
 
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
     kind = "long" if all(cost.isdigit() and len(cost) < 19 for cost in costs.values()) else "double"
     yield f'<key id="cost" for="node" attr.name="cost" attr.type="{kind}"/>\n'
-    yield '<key id="mark" for="edge" attr.name="mark" attr.type="string"/>\n'
+    for key in dict.fromkeys(["mark", *(key for u, v in graph.edges() for key in _attributes(graph, u, v))]):
+        yield f'<key id="{key}" for="edge" attr.name="{key}" attr.type="string"/>\n'
     yield f'<graph edgedefault="{"directed" if graph.is_directed() else "undirected"}">\n'
     for node, cost in costs.items():
         data = f'<data key="cost">{cost}</data>' if cost else ""
         yield f"<node id={quoteattr(str(node))}>{data}</node>\n"
     for u, v, mark in links_of(graph):
-        data = f'<data key="mark">{html.escape(mark)}</data>' if _special(graph, mark) else ""
+        values = ({"mark": mark} if _special(graph, mark) else {}) | _attributes(graph, u, v)
+        data = "".join(f'<data key="{key}">{html.escape(value)}</data>' for key, value in values.items())
         yield f"<edge source={quoteattr(str(u))} target={quoteattr(str(v))}>{data}</edge>\n"
     yield "</graph>\n</graphml>\n"
 
@@ -122,18 +142,48 @@ def _json(graph: Graph, costs: Priced) -> Iterator[str]:
     yield "\n"
 
 
+def _in_quotes(text: object) -> str:
+    return '"' + str(text).replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
 def _dot(graph: Graph, costs: Priced) -> Iterator[str]:
-    names = {node: '"' + str(node).replace("\\", "\\\\").replace('"', '\\"') + '"' for node in costs}
+    names = {node: _in_quotes(node) for node in costs}
     shapes = {"-": "none", "o": "odot", "<": "normal", ">": "normal"}
     yield "digraph {\n" if graph.is_directed() else "graph {\n"
     for node, cost in costs.items():
         yield f"  {names[node]}{f' [cost={cost}]' if cost else ''};\n"
     for u, v, mark in links_of(graph):
-        data = f" [dir=both, arrowtail={shapes[mark[0]]}, arrowhead={shapes[mark[2]]}]" * _special(
-            graph, mark
-        )
+        settings = [f"{key}={_in_quotes(value)}" for key, value in _attributes(graph, u, v).items()]
+        if _special(graph, mark):
+            settings.append(f"dir=both, arrowtail={shapes[mark[0]]}, arrowhead={shapes[mark[2]]}")
+        elif 'relation="ancestor"' in settings:
+            settings.append("style=dashed")
+        data = f" [{', '.join(settings)}]" if settings else ""
         yield f"  {names[u]} {'->' if graph.is_directed() else '--'} {names[v]}{data};\n"
     yield "}\n"
+
+
+def _dagitty(graph: Graph, costs: Priced) -> Iterator[str]:
+    links = list(links_of(graph))
+    marks = {mark for _, _, mark in links}
+    # In a "mag" or "pag", an arrow means an ancestor.
+    is_ancestral = any(relation == "ancestor" for _, _, relation in graph.edges(data="relation"))
+    kind = "pag" if "o" in "".join(marks) else "mag" if is_ancestral else "pdag" if LINE in marks else "dag"
+    yield f"{kind} {{\n"
+    for node, cost in costs.items():
+        yield f"{_in_quotes(node)}{f' [cost={_in_quotes(cost)}]' if cost else ''}\n"
+    for u, v, mark in links:
+        sign = {ARC: "->", LINE: "--", BOTH: BOTH}.get(mark, mark.replace("o", "@"))
+        yield f"{_in_quotes(u)} {sign} {_in_quotes(v)}\n"
+    yield "}\n"
+
+
+def _tetrad(graph: Graph, costs: Priced) -> Iterator[str]:
+    # After a lone name, the semicolon shows that a space in it parts nothing.
+    yield f"Graph Nodes:\n{';'.join(map(str, costs))}{';' * (len(costs) == 1)}\n\nGraph Edges:\n"
+    for number, (u, v, mark) in enumerate(links_of(graph), 1):
+        # Tetrad writes each edge with its arrowhead on the right.
+        yield f"{number}. {v} {REVERSED[mark]} {u}\n" if mark == "<-o" else f"{number}. {u} {mark} {v}\n"
 
 
 def _dimacs(graph: Graph, costs: Priced) -> Iterator[str]:
@@ -151,6 +201,7 @@ _WRITERS: dict[str, Callable[[Graph, Priced], Iterator[str]]] = {
     ".gml": _gml,
     ".json": _json,
     ".dot": _dot,
+    ".dagitty": _dagitty,
     ".col": _dimacs,
     ".clq": _dimacs,
 }

@@ -1,7 +1,9 @@
 """From experiments to arrows."""
 
 from sepopt.lab.experiments import Evidence, Experiment
-from sepopt.lab.recovering import Recovery, count_recovered, recover
+from sepopt.lab.recovering import count_recovered, recover
+from sepopt.lab.result import Recovery, Support
+from sepopt.lab.sheet import SampleSheet, samples
 from sepopt.lab.simulation import Simulation, simulate
 from sepopt.lab.truth import exact_test
 
@@ -9,9 +11,12 @@ __all__ = [
     "Evidence",
     "Experiment",
     "Recovery",
+    "SampleSheet",
     "Simulation",
+    "Support",
     "count_recovered",
     "exact_test",
     "recover",
+    "samples",
     "simulate",
 ]

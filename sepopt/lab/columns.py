@@ -2,18 +2,45 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from sepopt.core.errors import InputError, did_you_mean, listing
 from sepopt.core.terms import Node
-from sepopt.lab.experiments import Column
+from sepopt.io.source import Source
+from sepopt.io.tables import heading
+from sepopt.io.tables.frames import is_frame
+from sepopt.lab.experiments import Column, Rows
 
 # As R, pandas, spreadsheets and people write "no value".
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "<na>", "null"}
 # Among text, these could be the names of levels.
 _MISSING_NUMBER = _MISSING | {"none", "nd", "n.d.", "-", "--", "–", "—", ".", "?"}
+_LABELS = {
+    "targets": ("targets", "target"),
+    "condition": ("condition", "conditions"),
+    "experiment": ("experiment",),
+}
+
+
+@dataclass(frozen=True)
+class Measured:
+    """One table. `labels` holds its columns "targets", "condition" and "experiment", where it has them."""
+
+    source: Source
+    columns: dict[Node, Column]
+    labels: dict[str, list[str]]
+    headings: set[str]
+    lines: Sequence[int] = ()
+
+    def __len__(self) -> int:
+        return max(map(len, (*self.columns.values(), *self.labels.values())), default=0)
+
+    def error(self, row: int, message: str) -> InputError:
+        place = self.source.place(self.lines[row]) if self.lines else f"{self.source.name}, row {row + 1}"
+        return InputError(f"{place}: {message}")
 
 
 def as_column(values: Any, where: Callable[[int], str], number: Callable[[str], float] = float) -> Column:
@@ -43,6 +70,11 @@ def as_column(values: Any, where: Callable[[int], str], number: Callable[[str], 
     return np.array(["" if cell.casefold() in _MISSING else cell for cell in cells])
 
 
+def present(column: Column) -> Rows:
+    """Which rows hold a value."""
+    return np.asarray(~np.isnan(column) if column.dtype.kind == "f" else column != "")
+
+
 def _finite(numbers: Column, where: Callable[[int], str]) -> Column:
     if len(infinite := np.flatnonzero(np.isinf(numbers))):
         raise InputError(f"{where(int(infinite[0]))}: the value is infinite. Correct it, or leave it empty.")
@@ -59,24 +91,46 @@ def require_columns(place: str, missing: Sequence[Node], unused: Iterable[Node])
         )
 
 
-def table_columns(table: Any, number: int, needed: Sequence[Node]) -> dict[Node, Column]:
-    """The columns of a data frame or mapping for the `needed` nodes. A node also matches its text."""
-    place = f"Experiment {number}"
-    if not hasattr(table, "keys"):
+def label_headings(header: Iterable[Node], nodes: Iterable[Node]) -> dict[str, Node]:
+    """The headings of the columns that say what was done to each sample. A node's name is never one."""
+    taken = set(map(str, nodes))
+    found = {heading(str(text)): text for text in header if str(text) not in taken}
+    named = {label: [found[name] for name in names if name in found] for label, names in _LABELS.items()}
+    return {label: headings[0] for label, headings in named.items() if headings}
+
+
+def measured_in(table: Any, place: str, needed: Sequence[Node], optional: Sequence[Node] = ()) -> Measured:
+    """The columns of a data frame or mapping. A node also matches its text."""
+    if not is_table(table):
         raise InputError(
             f"{place}: its data has no column names. Give a data frame, or a mapping from node to values."
         )
-    names = list(table.keys())
+    names = list(table.columns if is_frame(table) else table.keys())
     exact, by_text = set(names), {str(name): name for name in names}
-    require_columns(
-        place, [v for v in needed if v not in exact and str(v) not in by_text], exact - set(needed)
-    )
+    found = {v: v if v in exact else by_text[str(v)] for v in (*needed, *optional) if str(v) in by_text}
+    found |= {v: v for v in (*needed, *optional) if v in exact}
+    require_columns(place, [v for v in needed if v not in found], exact - set(found.values()))
     columns = {}
-    for node in needed:
-        values = table[node if node in exact else by_text[str(node)]]
-        if np.ndim(values) != 1:
+    for node, name in found.items():
+        if np.ndim(table[name]) != 1:
             raise InputError(f'{place}: "{node}" is not a single column. Give it one value for each sample.')
-        columns[node] = as_column(values, lambda row, node=node: f'{place}, "{node}", row {row + 1}')  # type: ignore[misc]
-    if len({len(column) for column in columns.values()}) > 1:
+        columns[node] = as_column(table[name], lambda row, node=node: f'{place}, "{node}", row {row + 1}')  # type: ignore[misc]
+    labels = {
+        label: [as_label(value) for value in table[name]]
+        for label, name in label_headings(names, (*needed, *optional)).items()
+    }
+    if len({len(column) for column in (*columns.values(), *labels.values())}) > 1:
         raise InputError(f"{place}: its columns differ in length. Give each one value for each sample.")
-    return columns
+    return Measured(Source(place, b""), columns, labels, set(by_text))
+
+
+def is_table(given: object) -> bool:
+    return is_frame(given) or hasattr(given, "keys")
+
+
+def as_label(value: object) -> str:
+    """A cell of a frame as a file would hold it. A column of whole numbers with gaps comes as floats."""
+    if isinstance(value, list | tuple | set | frozenset | np.ndarray):
+        return ";".join(map(str, value))
+    text = str(value).removesuffix(".0") if isinstance(value, float) else str(value).strip()
+    return "" if not isinstance(value, str) and text in ("None", "nan", "<NA>") else text

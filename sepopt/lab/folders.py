@@ -1,55 +1,54 @@
 """A folder with a table for each experiment, simulated or measured."""
 
-import csv
 import hashlib
-import io
 import json
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from typing import Any
 
 from sepopt.core.errors import InputError, counted, listing
 from sepopt.core.result import json_name
 from sepopt.core.terms import Node
 from sepopt.io.atomic import write_atomically
-from sepopt.io.plan_names import csv_names
-from sepopt.lab.experiments import Column
-from sepopt.lab.measurements import read_measurements
-
-if TYPE_CHECKING:
-    from sepopt.lab.simulation import Simulation
+from sepopt.lab.columns import Measured
 
 SIMULATION_FORMAT = 1
 _RECORD = "simulation.json"
 _TABLE_NAME = re.compile(
     r"(?:experiment|expt?|e|intervention)?[ _.-]*([0-9]{1,9})\.(?:csv|tsv|txt|xlsx)", re.IGNORECASE
 )
+_CONTROL_NAME = re.compile(
+    r"(?:controls?|ctrl|untreated|observational|reference|wt|wild[ _-]?type)"
+    r"(?:[ _.\d-].*)?\.(?:csv|tsv|txt|xlsx)",
+    re.IGNORECASE,
+)
+_CONTROL = -1
 
 
 def read_folder(
     path: str | os.PathLike[str],
     interventions: Sequence[Sequence[Node]],
     wanted: Sequence[int],
-    nodes: Sequence[Node],
+    read: Callable[[Path], Measured],
+    so_far: bool,
     notes: list[str],
-) -> dict[int, dict[Node, Column]]:
-    """The columns of `nodes` in each `wanted` experiment."""
+) -> tuple[dict[int, Measured], dict[str, Measured]]:
+    """The table of each `wanted` experiment, and those of the controls by their names."""
     folder = Path(path)
     files = _tables(folder)
-    if missing := [number for number in wanted if number not in files]:
+    controls = files.pop(_CONTROL, [])
+    missing = [number for number in wanted if number not in files]
+    if missing and (not so_far or 0 in files):
         raise InputError(
             f"{folder}: there is no data for {'experiments' if missing[1:] else 'experiment'} "
             f"{listing(missing)}. Add experiment-{missing[0]}.csv, in which "
-            f"{listing(interventions[missing[0] - 1], 5)} must be set."
-            + " Experiments count from 1, not 0."
-            * (0 in files)
+            f"{listing(interventions[missing[0] - 1], 5)} must be set"
+            + (". Experiments count from 1, not 0." if 0 in files else ", or pass --so-far.")
         )
     recorded = _read_record(folder) or {}
-    for number in wanted:
+    for number in (number for number in wanted if number in files):
         if len(files[number]) > 1:
             raise InputError(
                 f"{folder}: {listing([file.name for file in files[number]])} all stand for experiment "
@@ -67,12 +66,18 @@ def read_folder(
     ]:
         notes.append(
             f"Left out {listing(extra, 5)}: the design has {counted(len(interventions), 'experiment')}."
+            + " Name a table of untreated samples control.csv." * (0 in files)
         )
-    return {number: read_measurements(files[number][0], nodes, notes) for number in wanted}
+    return (
+        {number: read(files[number][0]) for number in wanted if number in files},
+        {file.name: read(file) for file in controls},
+    )
 
 
-def write_folder(path: str | os.PathLike[str], simulation: "Simulation") -> None:
-    """Replace an earlier simulation, and nothing else.
+def write_folder(
+    path: str | os.PathLike[str], tables: Mapping[str, tuple[Sequence[Node], bytes]], model: dict[str, Any]
+) -> None:
+    """Replace an earlier simulation, and nothing else. `tables` has each file's members and content.
 
     Old tables go first and new ones last, so a run that is cut short leaves a gap and never a mixture.
     """
@@ -87,17 +92,9 @@ def write_folder(path: str | os.PathLike[str], simulation: "Simulation") -> None
             f"{folder}: {listing(foreign, 3)} did not come from a simulation, or changed since. "
             "Choose another folder."
         )
-    tables = {f"experiment-{number}.csv": _as_csv(table) for number, table in enumerate(simulation.data, 1)}
-    record = {
-        "format": SIMULATION_FORMAT,
-        "seed": simulation.seed,
-        "experiments": {
-            name: {"members": list(map(json_name, members)), "sha256": hashlib.sha256(content).hexdigest()}
-            for (name, content), members in zip(tables.items(), simulation.interventions, strict=True)
-        },
-        "weights": [[*map(json_name, arc), weight] for arc, weight in simulation.weights.items()],
-        "latents": [[*map(json_name, pair), *sizes] for pair, sizes in simulation.latents.items()],
-        "noise": [[json_name(node), size] for node, size in simulation.noise.items()],
+    experiments = {
+        name: {"members": list(map(json_name, members)), "sha256": hashlib.sha256(content).hexdigest()}
+        for name, (members, content) in tables.items()
     }
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -105,18 +102,21 @@ def write_folder(path: str | os.PathLike[str], simulation: "Simulation") -> None
             file.unlink()
     except OSError as error:
         raise InputError(f"{folder}: cannot be written ({error.strerror}). Choose another folder.") from None
+    record = {"format": SIMULATION_FORMAT, "experiments": experiments, **model}
     write_atomically(folder / _RECORD, json.dumps(record) + "\n")
-    for name, content in tables.items():
+    for name, (_, content) in tables.items():
         write_atomically(folder / name, content)
 
 
 def _tables(folder: Path) -> dict[int, list[Path]]:
-    """The files whose names stand for an experiment, by its number."""
+    """The files whose names stand for an experiment, by its number, or for a control."""
     found: dict[int, list[Path]] = {}
     try:
         for file in sorted(folder.iterdir()):
             if match := _TABLE_NAME.fullmatch(file.name):
                 found.setdefault(int(match[1]), []).append(file)
+            elif _CONTROL_NAME.fullmatch(file.name):
+                found.setdefault(_CONTROL, []).append(file)
     except OSError as error:
         raise InputError(
             f"{folder}: cannot be read ({error.strerror}). Give the folder that holds experiment-1.csv."
@@ -140,11 +140,3 @@ def _is_simulated(file: Path, recorded: dict[str, Any]) -> bool:
         return bool(recorded[file.name]["sha256"] == hashlib.sha256(file.read_bytes()).hexdigest())
     except (OSError, KeyError):
         return False
-
-
-def _as_csv(table: dict[Node, Column]) -> bytes:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerow(csv_names(table).values())
-    if table:
-        np.savetxt(text, np.column_stack(list(table.values())), "%.5f", ",")
-    return text.getvalue().encode("utf-8", "backslashreplace")

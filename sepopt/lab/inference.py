@@ -8,7 +8,7 @@ Each rule here holds in every acyclic graph that agrees with the tests. The rule
 time, so a relation that only a search through cases would settle can be left unknown.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import networkx as nx
 
@@ -38,6 +38,7 @@ class Inference:
 
     `neighbours` are the pairs in question, and `causal` those among them that are known to be direct
     edges. `complete` says that no true edge is missing; it is withdrawn if the tests refute it.
+    The graph has `given` some ancestors, and `barred` some direct edges by an arrowhead.
     """
 
     def __init__(
@@ -47,9 +48,11 @@ class Inference:
         causal: Sequence[int],
         probes: Sequence[Probe],
         complete: bool,
+        given: Collection[Edge],
+        barred: Sequence[int],
     ) -> None:
         self.names, self.neighbours, self.causal, self.probes = names, neighbours, causal, probes
-        self.complete = complete
+        self.complete, self.given, self.barred = complete, given, barred
         self.contradictions: list[str] = []
         self.notes: list[str] = []
         self.disputed = [0] * len(names)
@@ -74,7 +77,7 @@ class Inference:
     def _exclude_arcs(self) -> None:
         """An arc from a moved node would move its head too, if that is outside the experiment."""
         self.impossible = [0] * len(self.names)
-        self.unseen = [0] * len(self.names)
+        self.unseen = list(self.barred)
         for probe in self.probes:
             self.unseen[probe.cause] |= probe.unmoved
             for v in ones(probe.moved | 1 << probe.cause) if probe.unreached else ():
@@ -87,6 +90,11 @@ class Inference:
         """
         motionless = []
         dependences = {(probe.cause, v) for probe in self.probes for v in ones(probe.moved)}
+        refuted = {(u, v) for u, v in self.given if (v, u) in dependences}
+        for u, v in sorted(refuted):
+            self._dispute(u, v, "The graph has {0} -> {1}, but setting {1} moves {0}.")
+            dependences -= {(u, v), (v, u)}
+        self._admit(set(self.given) - refuted, "The graph has")
         # No experiment can block a direct edge, so one that cannot point this way points the other.
         reversals = {
             (v, u)
@@ -134,7 +142,7 @@ class Inference:
             for v in ones(probe.unmoved & reach(arcs, probe.moved, ~probe.members))
         }
 
-    def _admit(self, claims: set[Edge]) -> None:
+    def _admit(self, claims: set[Edge], origin: str = "The tests imply") -> None:
         """Accept the claims of ancestry that lie on no cycle, and report a cycle for the others."""
         new = sorted(claim for claim in claims if not self.ancestry.has_edge(*claim))
         self.ancestry.add_edges_from(new)
@@ -143,7 +151,7 @@ class Inference:
             refused = [(u, v) for u, v in new if u in tangle and v in tangle]
             tail, head = refused[0]
             cycle = [tail, *nx.shortest_path(self.ancestry, head, tail)]
-            self.contradictions.append(f"The tests imply a cycle: {self._spelled(cycle)}.")
+            self.contradictions.append(f"{origin} a cycle: {self._spelled(cycle)}.")
             self.ancestry.remove_edges_from(refused)
             for u, v in refused:
                 self._dispute(u, v)
@@ -195,7 +203,7 @@ class Inference:
         for probe in (probe for probe in self.probes if probe.moved):
             region = reach(possible, 1 << probe.cause, ~probe.members & ~probe.unreached)
             unexplained += [
-                f"{self.names[probe.cause]} moves {self.names[v]} in experiment {probe.number}"
+                f"{self.names[probe.cause]} moves {self.names[v]} in experiment {probe.experiment}"
                 for v in ones(probe.moved & ~region)
             ]
             if unexplained or not any(possible[v] & region & ~self.below[v] for v in ones(region)):

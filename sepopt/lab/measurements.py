@@ -1,17 +1,16 @@
-"""One experiment's file: a header of node names, then a row for each sample."""
+"""A file of measurements: a header of node names, then a row for each sample."""
 
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
-from pathlib import Path
 
 from sepopt.core.errors import counted, listing
 from sepopt.core.terms import Node
 from sepopt.io.plan_names import csv_names
-from sepopt.io.source import Source, open_source
+from sepopt.io.source import FilePath, Source, open_source
 from sepopt.io.tables import Row, Table, cell, counts_rows, is_number, read_table, width
-from sepopt.lab.columns import as_column, require_columns
+from sepopt.lab.columns import Measured, as_column, label_headings, require_columns
 from sepopt.lab.experiments import Column
 
 # By decimal mark. The other mark may group thousands.
@@ -28,9 +27,12 @@ class _DataFile(Source):
         return 0
 
 
-def read_measurements(path: Path, nodes: Sequence[Node], notes: list[str]) -> dict[Node, Column]:
-    """The column of each node. Other columns, such as a sample's name, are not read."""
-    names, source = {str(node) for node in nodes}, _DataFile(str(path), open_source(path).data)
+def read_measurements(
+    path: FilePath, needed: Sequence[Node], optional: Sequence[Node], notes: list[str]
+) -> Measured:
+    """The column of each node, and those that say what was done. Others, such as remarks, are not read."""
+    nodes, opened = [*needed, *optional], open_source(path)
+    names, source = {str(node) for node in needed}, _DataFile(opened.name, opened.data)
     guarded = {text.strip(): str(node) for node, text in csv_names(nodes).items() if text not in names}
 
     def unguarded(row: Row) -> Row:
@@ -46,7 +48,9 @@ def read_measurements(path: Path, nodes: Sequence[Node], notes: list[str]) -> di
     body = table.without(1)
     header = _header(unguarded(table.rows[0]), body)
     count = Counter(header)
-    require_columns(source.name, [node for node in nodes if str(node) not in count], set(header) - names)
+    require_columns(source.name, [node for node in needed if str(node) not in count], set(header) - names)
+    labels = label_headings(header, nodes)
+    names |= {*map(str, optional), *map(str, labels.values())}
     if twice := [name for name in header if name in names and count[name] > 1]:
         raise source.error(f'{count[twice[0]]} columns are headed "{twice[0]}". Keep one.')
     if not body.rows:
@@ -54,7 +58,13 @@ def read_measurements(path: Path, nodes: Sequence[Node], notes: list[str]) -> di
     _check_lengths(body, header)
     notes += source.notices
     place = {name: i for i, name in enumerate(header)}
-    return {node: _column(body, place[str(node)], node) for node in nodes}
+    return Measured(
+        source,
+        {node: _column(body, place[str(node)], node) for node in nodes if str(node) in place},
+        {label: [cell(row, place[str(name)]) for row in body.rows] for label, name in labels.items()},
+        set(header),
+        body.lines,
+    )
 
 
 def _header(first: Row, body: Table) -> Row:

@@ -1,4 +1,4 @@
-"""The statistical test: does the effect depend on the cause, given the experiment's other members?
+"""The test for values set at random: does the effect depend on the cause, given the other members?
 
 A column becomes a few features: an indicator for each level if it is categorical, and its ranks and
 their squares if it is continuous. The effect's features are regressed on those of all members, and
@@ -15,15 +15,14 @@ from scipy.special import chdtrc, chndtr
 
 from sepopt.core.errors import InputError
 from sepopt.core.terms import Node
-from sepopt.lab.experiments import Column, Evidence, Experiment
-
-Matrix = NDArray[np.float64]
+from sepopt.lab.columns import present
+from sepopt.lab.experiments import Evidence, Experiment, Floats, Rows
 
 # With "auto", a column of numbers is categorical if it takes at most this many values.
 _MOST_NUMERIC_LEVELS = 5
 # Rarer levels are pooled, and fewer rows are not tested: the chi-squared tail would be too thin.
 _FEWEST_ROWS = 10
-_MOST_LEVELS = 50
+MOST_LEVELS = 50
 _NEGLIGIBLE = 1e-6
 
 
@@ -31,8 +30,8 @@ _NEGLIGIBLE = 1e-6
 class _Members:
     """The features of an experiment's members, side by side, and the inverse of their Gram matrix."""
 
-    features: Matrix
-    inverse: Matrix
+    features: Floats
+    inverse: Floats
     blocks: dict[Node, slice]
 
 
@@ -55,7 +54,7 @@ class DataTest:
         block = blocks[cause]
         if block.start == block.stop:
             return self._cannot(
-                experiment, cause, "hardly varies", "Set it to several levels, or add controls"
+                experiment, cause, "hardly varies", "Set it to several levels, or add a table control.csv"
             )
         # What is left of the cause's features once the other members are accounted for.
         own = np.linalg.inv(inverse[block, block])
@@ -66,21 +65,24 @@ class DataTest:
         trace = np.trace(explained @ np.linalg.pinv(explained + residual, rcond=1e-9, hermitian=True))
         free_rows = rows - len(inverse) + len(own)
         statistic, degrees = max(0.0, free_rows * float(trace)), len(own) * len(residual)
+        # The first feature of a column of numbers rises with it.
+        sign = slopes[block.start, 0]
         return Evidence(
             float(chdtrc(degrees, statistic)),
             float(chndtr(statistic, degrees, free_rows * own_share * self.min_effect**2))
             if self.min_effect
             else 0.0,
+            float(np.copysign(np.sqrt(max(0.0, trace)), sign)),
         )
 
     def _begin(self, experiment: Experiment) -> None:
         self._experiment = experiment
-        self._fits: dict[Node, tuple[int, Matrix, dict[Node, slice], Matrix, Matrix] | None] = {}
+        self._fits: dict[Node, tuple[int, Floats, dict[Node, slice], Floats, Floats] | None] = {}
         self._measured = [node for node in experiment.members if node in experiment.data]
         self._whole_rows = np.logical_and.reduce([present(experiment.data[v]) for v in self._measured])
         self._members = self._member_features(experiment, self._whole_rows)
 
-    def _member_features(self, experiment: Experiment, rows: NDArray[np.bool_]) -> _Members:
+    def _member_features(self, experiment: Experiment, rows: Rows) -> _Members:
         parts = [self._features(experiment, node, rows) for node in self._measured]
         ends = np.cumsum([0] + [part.shape[1] for part in parts]).tolist()
         features = np.hstack(parts)
@@ -92,7 +94,7 @@ class DataTest:
 
     def _fit(
         self, effect: Node, experiment: Experiment
-    ) -> tuple[int, Matrix, dict[Node, slice], Matrix, Matrix] | None:
+    ) -> tuple[int, Floats, dict[Node, slice], Floats, Floats] | None:
         rows = self._whole_rows & present(experiment.data[effect])
         same_rows = np.array_equal(rows, self._whole_rows)
         members = self._members if same_rows else self._member_features(experiment, rows)
@@ -108,7 +110,7 @@ class DataTest:
         slopes = members.inverse @ moments
         return count, members.inverse, members.blocks, slopes, np.eye(outcome.shape[1]) - moments.T @ slopes
 
-    def _features(self, experiment: Experiment, node: Node, rows: NDArray[np.bool_]) -> Matrix:
+    def _features(self, experiment: Experiment, node: Node, rows: Rows) -> Floats:
         """Orthonormal columns with mean 0. There are none if the node does not vary."""
         column = experiment.data[node][rows]
         numeric = column.dtype.kind == "f"
@@ -126,19 +128,21 @@ class DataTest:
                 return np.empty((len(column), 0))
             ranks = (np.cumsum(counts) - counts / 2)[level] / len(column) - 0.5
             raw = np.column_stack([ranks, ranks**2])
-        elif len(counts) > _MOST_LEVELS:
+        elif len(counts) > MOST_LEVELS:
             raise InputError(
                 f'Experiment {experiment.number}: "{node}" has {len(counts)} different values, and a '
-                f"categorical column may have {_MOST_LEVELS}. Group them, or use the continuous test."
+                f"categorical column may have {MOST_LEVELS}. Group them, or use the continuous test."
             )
         else:
-            raw = _indicators(level, counts)
+            raw = indicators(level, counts)
         if not raw.shape[1]:
             return raw
         raw -= raw.mean(axis=0)
-        spread, directions = np.linalg.eigh(raw.T @ raw)
-        kept = spread > 1e-9 * len(column)
-        return np.asarray(raw @ (directions[:, kept] / np.sqrt(spread[kept])))
+        if numeric:
+            # The same space, turned so that the first feature gives an effect its sign.
+            rising = raw @ np.linalg.lstsq(raw, level - level.mean())[0]
+            raw = np.column_stack([rising, raw])
+        return _orthonormal(raw)
 
     def _cannot(self, experiment: Experiment, node: Node, cause: str, remedy: str) -> Evidence | None:
         self.notes[f'Experiment {experiment.number}: "{node}" {cause}, so it cannot be tested. {remedy}.'] = (
@@ -147,14 +151,19 @@ class DataTest:
         return None
 
 
-def present(column: Column) -> NDArray[np.bool_]:
-    """Which rows hold a value. A missing number is NaN, and missing text is empty."""
-    return np.asarray(~np.isnan(column) if column.dtype.kind == "f" else column != "")
-
-
-def _indicators(level: NDArray[np.intp], counts: NDArray[np.intp]) -> Matrix:
+def indicators(level: NDArray[np.intp], counts: NDArray[np.intp]) -> Floats:
     """A column for each common level. Rare levels count as one, or join the rarest common level."""
     common = [i for i in np.argsort(-counts, kind="stable") if counts[i] >= _FEWEST_ROWS]
     if len(level) - counts[common].sum() < _FEWEST_ROWS:
         common = common[:-1]
     return np.equal.outer(level, common).astype(np.float64)
+
+
+def _orthonormal(raw: Floats) -> Floats:
+    """Gram and Schmidt's method, less the columns that the earlier ones span."""
+    basis = np.empty((len(raw), 0))
+    for column in raw.T:
+        rest = column - basis @ (basis.T @ column)
+        if rest @ rest > 1e-9 * max(len(raw), column @ column):
+            basis = np.column_stack([basis, rest / np.linalg.norm(rest)])
+    return basis

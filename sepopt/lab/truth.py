@@ -1,19 +1,23 @@
 """A true causal graph, and the test that reads its answers from one."""
 
 from functools import lru_cache
+from typing import Unpack
 
 import networkx as nx
 
 from sepopt.core.errors import InputError, did_you_mean
 from sepopt.core.terms import Graph, Node, Pair
+from sepopt.io.reading import ReadingKeywords, graph_from
 from sepopt.lab.experiments import Experiment, Test
 
 
-def split_edges(dag: object) -> tuple[Graph, list[Pair]]:
+def split_edges(dag: object, **reading: Unpack[ReadingKeywords]) -> tuple[Graph, list[Pair]]:
     """The acyclic graph of arcs, and the pairs that a bidirected edge gives a hidden common cause."""
-    from sepopt.io.objects import to_graph
-
-    graph = nx.DiGraph(dag) if isinstance(dag, list | tuple | set) else to_graph(dag)
+    is_pairs = isinstance(dag, list | tuple | set) and all(
+        isinstance(edge, str | tuple | list) and (len(edge) == 2 or isinstance(edge[-1], dict))
+        for edge in dag
+    )
+    graph = graph_from(nx.DiGraph(dag) if is_pairs else dag, **(reading | {"edges": "all"}))
     arcs = nx.DiGraph()
     arcs.add_nodes_from(graph)
     confounded: list[Pair] = []
@@ -37,13 +41,22 @@ def split_edges(dag: object) -> tuple[Graph, list[Pair]]:
     return arcs, confounded
 
 
-def exact_test(dag: object) -> Test:
+def exact_test(dag: object, **reading: Unpack[ReadingKeywords]) -> Test:
     """The test that never errs: d-separation in `dag`, once the edges into the experiment are cut.
 
-    `dag` may hold hidden nodes. With its edges cut the cause has no parents, so it is d-connected
-    to its descendants and to nothing else, whatever is hidden. O(edges) for each member.
+    It needs no data, and shows what a plan can reveal. With its edges cut the cause has no parents, so it
+    is d-connected to its descendants and to nothing else, whatever is hidden. O(edges) for each member.
+
+    Args:
+        dag: The true graph, which may hold hidden nodes: a file or an object, as for `read_graph`.
+        reading: The keywords of `read_graph`.
+
+    Examples:
+        >>> from sepopt import recover
+        >>> recover([("b", "a")], [["a"]], test=exact_test([("a", "b")])).arcs
+        [('a', 'b')]
     """
-    arcs, _ = split_edges(dag)
+    arcs, _ = split_edges(dag, **reading)
 
     @lru_cache(maxsize=1)
     def descendants(cause: Node, experiment: Experiment) -> set[Node]:

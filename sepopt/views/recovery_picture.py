@@ -15,7 +15,7 @@ from sepopt.core.errors import InputError, counted
 from sepopt.core.terms import Graph, Node, Pair
 
 if TYPE_CHECKING:
-    from sepopt.lab.recovering import Recovery
+    from sepopt.lab.result import Recovery
 
 MOST_LINES = 300
 _DECIDED, _UNKNOWN = "#0b5394", "#c55a11"

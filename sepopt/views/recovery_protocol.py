@@ -21,7 +21,7 @@ def samples_needed(effect: float, edges: int) -> int:
 def sample_sizes(edges: int) -> str:
     sizes = listing([f"{samples_needed(size, edges)} for {name}" for name, size in _EFFECTS.items()])
     return (
-        f"The samples that an experiment needs depend on how far a treatment moves a neighbour: about {sizes}. "
+        f"An experiment's samples depend on how far a treatment moves a neighbour: it needs about {sizes}. "
         "Ruling such an effect out, which shows that the arrow points the other way, takes about four times "
         "as many."
     )
@@ -47,7 +47,7 @@ def protocol(edges: int) -> list[tuple[str, str]]:
         (
             "If you cannot randomise",
             "Plan again with `--max-size 1`, so that each experiment treats one node. Run untreated controls "
-            "beside the treated samples, in at least two batches, which shows how much batches differ anyway.",
+            "beside the treated samples, in at least two batches, which shows how much batches differ.",
         ),
         ("How many samples", sample_sizes(edges)),
     ]

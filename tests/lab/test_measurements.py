@@ -11,7 +11,7 @@ from sepopt.lab.measurements import read_measurements
 def read(tmp_path, content):
     path = tmp_path / "experiment-1.csv"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_measurements(path, ["Ä", 7], [])
+    return read_measurements(path, ["Ä", 7], [], []).columns
 
 
 @pytest.mark.parametrize(
@@ -39,12 +39,12 @@ def test_a_workbook_with_a_sheet_of_notes(tmp_path):
     for row in (["a", 7], [1.234, 2], [5]):
         sheet.append(row)
     book.save(path)
-    columns = read_measurements(path, ["a", 7], [])
+    columns = read_measurements(path, ["a", 7], [], []).columns
     np.testing.assert_array_equal([columns["a"], columns[7]], [[1.234, 5], [2, np.nan]])
     book.copy_worksheet(sheet)
     book.save(path)
     with pytest.raises(sepopt.InputError, match="any of the sheets"):
-        read_measurements(path, ["a", 7], [])
+        read_measurements(path, ["a", 7], [], [])
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,35 @@
+"""`sepopt samples`."""
+
+import argparse
+
+from sepopt.cli.files import Outputs, add_output_argument
+from sepopt.cli.inputs import add_graph_arguments, load_graph
+from sepopt.cli.output import warn
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_graph_arguments(parser)
+    parser.add_argument("design", metavar="DESIGN", help="a plan, as `solve -o` writes it")
+    parser.add_argument(
+        "--samples", metavar="N", type=int, default=200, help="for each experiment (default 200)"
+    )
+    parser.add_argument("--seed", metavar="N", type=int, default=0, help="default 0")
+    add_output_argument(parser, "write the sheet as .csv or .xlsx (default: print it as CSV)")
+
+
+def run(args: argparse.Namespace) -> int:
+    from sepopt.core.terms import adjacent_pairs
+    from sepopt.lab.sheet import check_sheet_path, samples
+    from sepopt.views.recovery_protocol import sample_sizes
+    from sepopt.views.recovery_sheet import as_csv, headline
+
+    outputs, graph = Outputs(args, check_sheet_path), load_graph(args)
+    sheet = samples(graph, args.design, args.samples, args.seed)
+    advice = f"{headline(sheet)}\n{sample_sizes(len(adjacent_pairs(graph)))}"
+    if outputs.paths:
+        print(advice)
+    else:
+        warn(advice)
+        print(as_csv(sheet).removeprefix("\ufeff").replace("\r\n", "\n"), end="")
+    outputs.write(sheet.write)
+    return outputs.status()

@@ -1,0 +1,218 @@
+"""For samples that were treated or left alone: the test that fits how each target was treated."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+import numpy as np
+
+from sepopt.core.design import ones
+from sepopt.core.errors import InputError, listing
+from sepopt.core.terms import Node
+from sepopt.lab import drift, invariance
+from sepopt.lab.conditions import Protocol
+from sepopt.lab.contrasts import FEWEST_FOR_RANKS, Contrast, contrasts_of
+from sepopt.lab.experiments import Evidence, Floats, Probe
+from sepopt.lab.observations import Observations
+from sepopt.lab.screens import FEWEST_GROUPS, few_shift, symmetric
+from sepopt.lab.shifts import Shift, normal_scores, p_silent, shift_of, without_others
+from sepopt.lab.statistical import MOST_LEVELS, indicators
+
+# The level is given nine tenths of the chance of error, and the spread the rest.
+_LEVEL_SHARE = 0.9
+
+
+class TreatedTests:
+    """`adjacent` holds each node's neighbours as a bit mask. `scale` is the choice of --test."""
+
+    def __init__(
+        self,
+        seen: Observations,
+        protocol: Protocol,
+        nodes: Sequence[Node],
+        adjacent: Sequence[int],
+        scale: str,
+        alpha: float,
+        notes: list[str],
+    ) -> None:
+        self.seen, self.protocol, self.nodes, self.adjacent = seen, protocol, nodes, adjacent
+        self.scale, self.alpha, self.notes = scale, alpha, notes
+        self.natural = cache(seen.natural)
+        self.scores = {
+            node: normal_scores(column, self.natural(node))
+            for node, column in seen.columns.items()
+            if self._is_numeric(node)
+        }
+        self.symmetric = cache(lambda node: symmetric(seen.columns[node], self.natural(node)))
+        self.fits = cache(self._fits)
+        self.targets = [node for node in nodes if node in seen.groups_of and node in seen.columns]
+        experiments = [frozenset(members) for members in protocol.interventions if not protocol.conditions]
+        self.contrasts = {node: contrasts_of(node, seen, experiments) for node in self.targets}
+        self.drift = self._drift()
+
+    def probes(self, asked: Sequence[int]) -> list[Probe]:
+        """Test each target against the nodes that are `asked` of it."""
+        found = []
+        for u, cause in enumerate(self.nodes):
+            if cause not in self.contrasts or not asked[u]:
+                continue
+            effects = [v for v in ones(asked[u]) if self.nodes[v] in self.seen.columns]
+            own = [self._probe(u, effects, contrast) for contrast in self.contrasts[cause] or [None]]
+            untested = [
+                v for v in effects if self.adjacent[u] >> v & 1 and not any(v in p.evidence for p in own)
+            ]
+            found += [*own, *self._together(u, untested)]
+        return found
+
+    def label(self, groups: Sequence[int], cause: Node) -> int | str:
+        """The conditions or experiments from which these groups come."""
+        found = [self.seen.groups[g] for g in groups]
+        names: list[int | str] = [*dict.fromkeys(group.condition or group.batch for group in found)]
+        if "" in names:
+            names = [
+                self.protocol.label(number)
+                for number, members in enumerate(self.protocol.interventions, 1)
+                if cause in members and any(group.targets <= set(members) for group in found)
+            ]
+        if len(names) != 1:
+            return listing(sorted(names, key=str), 3) or f"with {cause} treated"
+        return int(names[0]) if str(names[0]).isdecimal() and not self.protocol.conditions else names[0]
+
+    def _is_numeric(self, node: Node) -> bool:
+        column = self.seen.columns[node]
+        if self.scale == "continuous" and column.dtype.kind != "f":
+            raise InputError(f'"{node}" holds text. Give numbers, or use the categorical test.')
+        return column.dtype.kind == "f" and self.scale != "categorical"
+
+    def _drift(self) -> dict[Node, float]:
+        def measure(cause: Node, effect: Node) -> Shift | None:
+            for whole in self.contrasts[cause][:1] if effect in self.scores else ():
+                contrast = whole.among(self.natural(effect))
+                if contrast.fewest >= FEWEST_FOR_RANKS:
+                    values = self.scores[effect][contrast.rows]
+                    shift, unit = shift_of(contrast, values, 0.0), contrast.residuals(values).std()
+                    return Shift(shift.size / unit, shift.error / unit, shift.p_value) if unit else None
+            return None
+
+        floors = drift.between_controls(self.seen, self.scores, self.alpha, self.notes)
+        if common := drift.between_targets(self.targets, measure, self.notes):
+            return floors or dict.fromkeys(self.seen.columns, common)
+        drift.warn_if_all_move(self.targets, list(self.scores), measure, self.notes)
+        return floors
+
+    def _probe(self, u: int, effects: Sequence[int], whole: Contrast | None) -> Probe:
+        cause = self.nodes[u]
+        groups = self.seen.groups_of[cause] if whole is None else np.unique(whole.group[whole.on]).tolist()
+        probe = Probe(self.label(groups, cause), 1 << u, u)
+        is_few = whole is None or whole.fewest < FEWEST_FOR_RANKS
+        probe.is_screened = is_few and len(self.seen.pooled.groups) > FEWEST_GROUPS
+        tested = {v: test for v in effects if (test := self._moves(cause, self.nodes[v], whole))}
+        still = [v for v in ones(self.adjacent[u]) if v not in tested or tested[v][0].p_value > self.alpha]
+        for v, (evidence, level, spread) in tested.items():
+            if v in still and whole is not None and level is not None:
+                parents = [self.nodes[w] for w in still if w != v and self.nodes[w] in self.scores]
+                p_large = self._silence(cause, self.nodes[v], parents, whole, level, spread)
+                evidence = Evidence(evidence.p_value, p_large, evidence.effect)
+            probe.evidence[v] = evidence
+        return probe
+
+    def _moves(
+        self, cause: Node, effect: Node, whole: Contrast | None
+    ) -> tuple[Evidence, Shift | None, Shift | None] | None:
+        """The evidence of a shift, and the shifts of level and spread that it rests on."""
+        contrast = None if whole is None else whole.among(self.natural(effect))
+        floor = self.drift.get(effect, 0.0)
+        if contrast is None or contrast.fewest < FEWEST_FOR_RANKS:
+            if effect not in self.scores:
+                return None
+            usable = contrast if contrast and contrast.fewest and contrast.others is None else None
+            few = few_shift(
+                self.seen.pooled, cause, self.symmetric(effect), self.natural(effect), usable, floor
+            )
+            return few and (Evidence(few[0].p_value, 1.0, few[0].size / few[1]), few[0], None)
+        column = self.seen.columns[effect][contrast.rows]
+        if effect not in self.scores:
+            features = self._levels(effect, column)
+            shifts = [shift_of(contrast, without_others(contrast, values), floor) for values in features]
+            if not shifts:
+                return None
+            best = min(range(len(shifts)), key=lambda k: shifts[k].p_value)
+            p_value = min(1.0, shifts[best].p_value * len(shifts))
+            return Evidence(p_value, 1.0, abs(shifts[best].size) / features[best].std()), None, None
+        values = without_others(contrast, self.scores[effect][contrast.rows])
+        level = shift_of(contrast, values, floor)
+        spread = shift_of(contrast, abs(contrast.residuals(values)), floor)
+        p_value = min(1.0, level.p_value / _LEVEL_SHARE, spread.p_value / (1 - _LEVEL_SHARE))
+        unit = column[~contrast.on].std() or column.std() or 1.0
+        return Evidence(p_value, 1.0, contrast.shift(column) / float(unit)), level, spread
+
+    def _levels(self, node: Node, column: Floats) -> list[Floats]:
+        _, level, counts = np.unique(column, return_inverse=True, return_counts=True)
+        if len(counts) > MOST_LEVELS:
+            raise InputError(
+                f'"{node}" has {len(counts)} different values, and a categorical column may have '
+                f"{MOST_LEVELS}. Group them, or use the continuous test."
+            )
+        features = list(indicators(level, counts).T)
+        return features + [1 - sum(features)] * (len(features) > 1)
+
+    def _silence(
+        self,
+        cause: Node,
+        effect: Node,
+        parents: list[Node],
+        whole: Contrast,
+        level: Shift,
+        spread: Shift | None,
+    ) -> float:
+        contrast = whole.among(self.natural(effect))
+        if cause not in self.scores or not contrast.fewest:
+            return 1.0
+        x, y, *rest = (self.scores[node][contrast.rows] for node in (cause, effect, *parents))
+        if spread is None:  # The shift was measured on this scale.
+            y = self.symmetric(effect)[contrast.rows]
+        return p_silent(contrast, x, without_others(contrast, y), rest, level, spread)
+
+    def _together(self, u: int, effects: Sequence[int]) -> Iterator[Probe]:
+        cause = self.nodes[u]
+        mixed = [g for g in self.seen.groups_of[cause] if len(self.seen.groups[g].targets) > 1]
+        kinds: dict[tuple[object, str], list[int]] = {}
+        for g in mixed if effects else ():
+            kinds.setdefault((self.seen.groups[g].targets, self.seen.groups[g].batch), []).append(g)
+        for groups in kinds.values():
+            probe, targets = Probe(self.label(groups, cause), 1 << u, u), self.seen.groups[groups[0]].targets
+            for v in (v for v in effects if self.nodes[v] not in targets):
+                probe.entangled |= 1 << v
+                reference = self._reference(groups[0], cause, self.nodes[v])
+                if reference and (fitted := self.fits(v, reference, tuple(groups))) and cause in fitted[0]:
+                    neighbours, p_values, effect = fitted
+                    if found := invariance.evidence_for(
+                        neighbours.index(cause), p_values, self.alpha, effect
+                    ):
+                        probe.evidence[v] = found
+            yield probe
+
+    def _reference(self, treated: int, cause: Node, effect: Node) -> tuple[int, ...]:
+        """The controls of the batch, or else the largest group in which neither node is treated."""
+        batch = self.seen.groups[treated].batch
+        free = {
+            g: group
+            for g, group in enumerate(self.seen.groups)
+            if group.batch == batch and not {cause, effect} & group.targets
+        }
+        controls = tuple(g for g, group in free.items() if not group.targets)
+        return controls or tuple(sorted(free, key=lambda g: -self.seen.sizes[g])[:1])
+
+    def _fits(
+        self, v: int, reference: tuple[int, ...], groups: tuple[int, ...]
+    ) -> tuple[list[Node], Floats, float] | None:
+        effect = self.nodes[v]
+        neighbours = [self.nodes[w] for w in ones(self.adjacent[v]) if self.nodes[w] in self.scores]
+        if effect not in self.scores:
+            return None
+        table = np.column_stack([self.seen.columns[node] for node in (*neighbours, effect)])
+        whole = np.isfinite(table).all(axis=1)
+        before, after = (table[whole & self.seen.rows_of(chosen)] for chosen in (reference, groups))
+        p_values = invariance.fits(before, after, self.drift.get(effect, 0.0))
+        if p_values is None:
+            return None
+        return neighbours, p_values, float((after[:, -1].mean() - before[:, -1].mean()) / before[:, -1].std())
