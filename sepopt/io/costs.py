@@ -141,6 +141,7 @@ def _importances(table: Table, graph: Graph, is_whole: bool) -> dict[Pair, Exact
     u, v = find_ends(top) or (skip, skip + 1)
     column = max(u, v) + 1 if column is None else column
     _check_widths(table, width(top), column)
+    _note_column(table, top, column, {u, v}, "importances")
     amounts = read_amounts(table, column, lambda _: "the importance", may_guess=False)
     found: dict[Pair, Exact] = {}
     for row, amount, line in zip(table.rows, amounts, table.lines, strict=True):
@@ -203,6 +204,7 @@ def _cost_columns(table: Table, known: Collection[str]) -> tuple[Table, int, int
     names = max(candidates, key=as_names)
     costs = _cost_column(table, top, names, named_cost)
     _check_widths(table, width(top) or len(columns), costs)
+    _note_column(table, top, costs, {names}, "costs")
     return table, names, costs
 
 
@@ -227,6 +229,22 @@ def _cost_column(table: Table, top: Row, names: int, named: int | None) -> int:
             'several columns hold numbers. Head the costs "cost", and quote any number with a comma.'
         )
     return numeric[0] if numeric else names + 1
+
+
+def _note_column(table: Table, top: Row, chosen: int, names: set[int], what: str) -> None:
+    """Say which column was used, if others hold amounts too."""
+    sample = table.rows[:50]
+    others = [
+        quoted(top[c]) if top[c] else f"column {c + 1}"
+        for c in range(len(top))
+        if c != chosen
+        and c not in names
+        and (top[c] or c > min(names))
+        and 2 * sum(is_amount(cell(row, c)) for row in sample) > len(sample)
+    ]
+    if others:
+        used = quoted(top[chosen]) if cell(top, chosen) else f"column {chosen + 1}"
+        table.source.note(f"the {what} are those of {used}, and not of {' or '.join(others[:5])}.")
 
 
 def _aligned(header: Row, body: Table) -> Row:

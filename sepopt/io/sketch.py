@@ -1,25 +1,33 @@
 """A graph as a reader finds it, with its edge marks, and its conversion to networkx."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import networkx as nx
 
 from sepopt.core.errors import InputError, counted, listing
-from sepopt.core.marks import ARC, BACK, BOTH, LINE, MARKS, REVERSED, Link
+from sepopt.core.marks import ARC, BACK, LINE, REVERSED, Link
 from sepopt.core.terms import Graph, Node, Pair
 from sepopt.io import limits
 from sepopt.io.source import Source, quoted
+from sepopt.io.spellings import (
+    IS_DIRECTED,
+    MARK_WORDS,
+    STRENGTHS,
+    SYMBOLS,
+    bootstrap_frequency,
+    is_hidden,
+    looks_like_mark,
+    relation_mark,
+    role_of,
+)
+from sepopt.io.tables.table import heading, is_number, number
 
-# Tetrad's, dagitty's and people's ways to write a mark.
-SPELLINGS = {
-    **{mark: mark for mark in MARKS},
-    **{mark.replace("o", "@"): mark for mark in MARKS},
-    **{"->": ARC, "→": ARC, "<-": BACK, "←": BACK, "--": LINE, "↔": BOTH, "<-->": BOTH},
-}
 # From this many edges on, sorting them repays the import of numpy.
 BULK = 50_000
+FREQUENCY = "bootstrap frequency"
 
 
 @dataclass
@@ -30,6 +38,8 @@ class Sketch:
     `doubt` says why the marks, though not the skeleton, could be read in another way.
     `feedback` says that this format has undirected edges of its own, or none, so that two opposite
     arcs are a cycle and not an edge left open.
+    `strengths` are by position in `links`. `unmarked` says that only the order of two ends makes
+    an edge an arc, and `unstated` why even that order may mean nothing.
     """
 
     format: str
@@ -40,20 +50,113 @@ class Sketch:
     attributes: dict[Pair, Mapping[str, object]] = field(default_factory=dict)
     doubt: str | None = None
     feedback: bool = False
+    strengths: dict[int, float] = field(default_factory=dict)
+    strength_name: str = "weight"
+    relations: dict[str, None] = field(default_factory=dict)
+    unstated: str | None = None
+    unmarked: bool = False
+    has_columns: bool = False
 
-    def add_node(self, node: Node, attributes: Mapping[str, object] | None = None) -> None:
-        """Of a node's attributes, "cost" and "latent" matter."""
+    def add_node(self, node: Node, attributes: Mapping[Any, object] | None = None) -> None:
+        """Of a node's attributes, its cost matters, and whether it is hidden."""
         self.nodes[node] = None
-        for key, value in attributes.items() if attributes else ():
-            if key.lower() == "cost" and value not in (None, ""):
+        if not attributes:
+            return
+        for key, value in attributes.items():
+            if str(key).lower() == "cost" and value not in (None, ""):
                 self.costs[node] = value
-            elif key.lower() in ("latent", "unobserved") and str(value).lower() in (
-                "true",
-                "1",
-                "1.0",
-                "yes",
-            ):
-                self.latent[node] = None
+        if is_hidden(attributes):
+            self.latent[node] = None
+
+    def add_edge(self, u: Node, v: Node, default: str, attributes: Mapping[Any, object]) -> None:
+        """Of an edge's attributes, those matter that give its mark or its strength."""
+        marks: dict[str, str] = {}
+        strengths: dict[str, float] = {}
+        for key, value in attributes.items():
+            if (role := "label" if key == "label" else role_of(key)) is None or value is None:
+                continue
+            text = str(value).strip('"')
+            if role in ("strength", "label") and (strength := _strength(text)) is not None:
+                strengths[key] = strength
+            elif role == "flag" and text.lower() in IS_DIRECTED:
+                marks[role] = ARC if IS_DIRECTED[text.lower()] else LINE
+            elif text.lower() in MARK_WORDS and (role != "label" or len(text) == 3):
+                marks["mark"] = MARK_WORDS[text.lower()]
+            elif role != "label" and (looks_like_mark(text) or (key == "mark" and text)):
+                self.doubt = f"{quoted(text)} does not say how an edge points. Use {ARC}, {LINE} or o->."
+            elif role == "relation" and default == ARC and relation_mark(text) == LINE:
+                marks[role] = LINE
+                self.relations[text] = None
+        if strengths:
+            key = min(strengths, key=lambda key: [*STRENGTHS, "label"].index(heading(key)))
+            self.strengths[len(self.links)], self.strength_name = strengths[key], quoted(key)
+        self.links.append((u, v, marks.get("mark") or marks.get("relation") or marks.get("flag", default)))
+
+    def drop_links(self, is_weak: Callable[[float], bool]) -> int:
+        """Their nodes stay. Returns how many were dropped."""
+        self.nodes |= {node: None for link in self.links for node in link[:2]}
+        kept = [
+            i for i in range(len(self.links)) if i not in self.strengths or not is_weak(self.strengths[i])
+        ]
+        count = len(self.links) - len(kept)
+        self.links = [self.links[i] for i in kept]
+        self.strengths = {new: self.strengths[old] for new, old in enumerate(kept) if old in self.strengths}
+        if self.attributes:
+            pairs = {link[:2] for link in self.links}
+            self.attributes = {pair: data for pair, data in self.attributes.items() if pair in pairs}
+        return count
+
+    def leave_out(self, nodes: Collection[Node], why: str, source: Source) -> None:
+        """Drop nodes that are a tool's own, and no variables of the system."""
+        if nodes:
+            source.note(f"{listing(list(map(quoted, nodes)), 5)} left out, {why}.")
+            self.nodes = {node: None for node in self.nodes if node not in nodes}
+            self.links = [link for link in self.links if link[0] not in nodes and link[1] not in nodes]
+
+    def merge_lags(self, source: Source) -> None:
+        self.feedback = True
+        source.note("a node is a variable at all of its lags, so opposite arcs are feedback.")
+
+    def apply_choices(self, source: Source) -> "Sketch":
+        """Apply --threshold. A choice that has nothing to apply to is refused."""
+        threshold = source.choices.threshold
+        if source.choices.columns and not self.has_columns:
+            raise source.error(
+                f"--columns is for edge lists, and this was read as {self.format}. Leave it out."
+            )
+        note_relations(source, self.relations, ARC)
+        sizes = set(map(abs, self.strengths.values()))
+        if threshold is None:
+            is_rare = self.strength_name == FREQUENCY and min(sizes, default=1) < 0.5
+            if len(sizes) > 1 or is_rare:
+                source.note(
+                    f"edges have strengths from {min(sizes):g} to {max(sizes):g} ({self.strength_name}). "
+                    "To drop the weak ones, pass --threshold."
+                )
+            return self
+        for i, (u, v, _) in enumerate(self.links):
+            if i not in self.strengths and u != v:
+                whose = f"the edge of {quoted(u)} and {quoted(v)} has none" if sizes else "it gives none"
+                raise source.error(
+                    f"--threshold needs strengths, and {whose}. Add them, or leave the flag out."
+                )
+        unsigned = ", sign aside" * (min(self.strengths.values(), default=0) < 0)
+        listed, count = len(self.links), self.drop_links(lambda strength: abs(strength) < threshold)
+        source.note(
+            f"{count} of {counted(listed, 'listed edge')} dropped, with a strength under "
+            f"{threshold:g}{unsigned} ({self.strength_name})."
+        )
+        return self
+
+    def open_unstated(self, source: Source) -> None:
+        """For --edges unoriented, where the order of two columns is all that makes an edge an arrow.
+
+        A list with some pairs both ways and others once does use that order.
+        """
+        pairs = {link[:2] for link in self.links} if self.unstated else set()
+        if len({(v, u) in pairs for u, v in pairs if u != v}) == 1:
+            self.links = [(u, v, LINE) for u, v, _ in self.links]
+            source.note(f"{self.unstated}, so every edge is open. If the first is, pass --format edges.")
 
     def rename(self, labels: Mapping[Node, str], source: Source) -> None:
         """Call nodes by their labels, unless that would merge two."""
@@ -118,13 +221,16 @@ def _add_marked(graph: Graph, links: list[Link]) -> int:
     return sum(map(len, found.values()))
 
 
-def stated_mark(attributes: Mapping[str, object], default: str) -> str:
-    """An edge's mark: its attribute "mark" or "directed", else the graph's default."""
-    if mark := SPELLINGS.get(str(attributes.get("mark"))):
-        return mark
-    return {"true": ARC, "1": ARC, "false": LINE, "0": LINE}.get(
-        str(attributes.get("directed")).lower(), default
-    )
+def note_relations(source: Source, relations: Iterable[str], default: str) -> None:
+    """Say which relations were read as undirected, and which as the `default` for want of a meaning."""
+    for mark, how in ((LINE, "undirected"), (None, "pointing from the first node to the second")):
+        words = sorted(word for word in relations if relation_mark(word) == mark and word not in SYMBOLS)
+        if words and (mark or default == ARC):
+            source.note(f"{listing(list(map(quoted, words)), 5)} read as {how}.")
+
+
+def _strength(text: str) -> float | None:
+    return number(text) if is_number(text) else bootstrap_frequency(text)
 
 
 def unknown_choice(flag: str, value: object, known: list[str]) -> InputError:

@@ -63,7 +63,11 @@ class Source:
 
     @property
     def is_workbook(self) -> bool:
-        return self.data.startswith(b"PK\x03\x04")
+        return self.data.startswith(b"PK\x03\x04") and not self.is_array_archive
+
+    @property
+    def is_array_archive(self) -> bool:
+        return self.data.startswith(b"PK\x03\x04") and b".npy" in self.data[30:130]
 
     @cached_property
     def text(self) -> str:
@@ -75,7 +79,7 @@ class Source:
         if "```" in text:  # Copied from Markdown with its fence.
             text = re.sub(r"(?m)^```\w*$", "", text)
         if "\0" in text:
-            raise self.error("this is not a text file or an .xlsx workbook. Save it as CSV or .xlsx.")
+            raise self.error("this is not a text file, nor .xlsx, .ods or .npy. Save it as CSV.")
         if not text or text.isspace():
             raise self.error("the file is empty. Check that it was saved.")
         limits.check_limit(self.name, text.count("\n"), limits.MOST_LINES, "lines")

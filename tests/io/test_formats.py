@@ -120,7 +120,7 @@ def test_edge_marks_are_kept(content, read):
         ("from,to,directed\na,b,TRUE\nb,c,FALSE", None, {"a --> b", "b --- c"}),
         ("Source,Target,Type\na,b,Undirected", None, {"a --- b"}),
         ("a pp b c\nc pd d", None, {"a --- b", "a --- c", "c --> d"}),
-        ("big a\tbinds\tbig b", "sif", {"big a --> big b"}),
+        ("big a\tcleaves\tbig b", "sif", {"big a --> big b"}),
         ("Graph Nodes:\nbig a;big b;big\n\nGraph Edges:\n1. big a --> big b dd", None, {"big a --> big b"}),
         ('graph { IL-6 -- "say \\"x\\"" -- 1e3 }', None, {'IL-6 --- say "x"', '1e3 --- say "x"'}),
         ('digraph { a [label="Age"]; a -> b [arrowhead=tee] }', None, {"a --> b"}),

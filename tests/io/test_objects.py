@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -5,7 +7,7 @@ import pytest
 from scipy import sparse
 
 from sepopt import InputError, read_graph, solve
-from sepopt.io.objects import to_graph
+from sepopt.io.reading import to_graph
 from tests.io.support import GARDEN, marked, skeleton
 
 PAIRS = [(0, 1), (0, 2), (1, 2), (2, 3)]
@@ -95,10 +97,123 @@ def test_marks_of_networkx_graphs_are_kept(read):
     assert marked(read_graph(admg)) == {"a --> b", "a <-> b"}
 
 
+CHAIN = {"a o-> b", "b --> c"}
+MARKED = {
+    "marks between": [("a", "o->", "b"), ("c", "<--", "b")],
+    "marks behind": [("a", "b", "o->", 0.5), ("b", "c", "-->", 0.1)],
+    "a relation between": [("a", "o->", "b"), ("b", "c", "activates")],
+    "marks as data": [("a", "b", {"mark": "o->"}), ("b", "c", {"directed": True})],
+    "array of marks": np.array([("a", "o->", "b"), ("b", "-->", "c")]),
+    "records": [{"cause": "a", "effect": "b", "type": "o->"}, {"cause": "b", "effect": "c"}],
+    "node-link data": nx.node_link_data(nx.DiGraph([("a", "b", {"mark": "o->"}), ("b", "c")]), edges="edges"),
+    "neighbours with marks": {"a": {"b": "o->"}, "b": {"c": "-->"}},
+    "columns": {"from": ["a", "b"], "to": ["b", "c"], "mark": ["o->", "-->"]},
+    "frame": pd.DataFrame(
+        {"from": [*"aba"], "to": [*"bcc"], "kind": ["o->", "-->", "-->"], "weight": [1, 1, 0]}
+    ),
+    "unnamed frame": pd.DataFrame([("a", "o->", "b"), ("b", "-->", "c")]),
+    "indexed frame": pd.Series({("a", "b"): "o->", ("b", "c"): "-->"}),
+    "frame of marks": pd.DataFrame(
+        [["", "o->", ""], ["<-o", "", "-->"], ["", "<--", ""]], [*"abc"], [*"abc"]
+    ),
+}
+
+
+@pytest.mark.parametrize("name", MARKED)
+def test_marks_are_not_nodes_and_are_not_dropped(name):
+    graph = read_graph(MARKED[name])
+    assert (marked(graph), sorted(graph)) == (CHAIN, [*"abc"])
+
+
+def test_a_stacked_matrix_has_no_edges_at_its_zeros():
+    stacked = pd.DataFrame(MATRIX * 0.5).stack()
+    assert set(read_graph(stacked).edges) == set(read_graph(stacked.reset_index()).edges) == set(PAIRS)
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        [(0, 1, 0.9), (1, 2, 0.2)],
+        [(0, 1, {"weight": 0.9}), (1, 2, {"weight": 0.2})],
+        nx.DiGraph([(0, 1, {"weight": -0.9}), (1, 2, {"weight": 0.2})]),
+        np.array([[0, 0.9, 0], [0, 0, 0.2], [0, 0, 0]]),
+        pd.DataFrame({"from": [0, 1], "to": [1, 2], "score": [0.9, 0.2]}),
+    ],
+)
+def test_a_threshold_applies_to_objects(given):
+    graph = read_graph(given, threshold=0.5)
+    assert (list(graph.edges), sorted(graph)) == ([(0, 1)], [0, 1, 2])
+
+
+def test_columns_apply_to_objects_or_are_refused():
+    rows = [(5, "x", 7), (7, "y", 9)]
+    assert skeleton(read_graph(rows, columns=(1, 3))) == skeleton(nx.path_graph([5, 7, 9]))
+    assert set(read_graph(pd.DataFrame(rows, columns=[*"pqr"]), columns="r,p").edges) == {(7, 5), (9, 7)}
+    for keywords in ({"columns": "1,2"}, {"threshold": 0.5}):
+        with pytest.raises(InputError, match=f"--{next(iter(keywords))}"):
+            read_graph(nx.Graph(PAIRS), **keywords)
+
+
+def test_dowhys_unobserved_node_is_not_set():
+    graph = nx.DiGraph([("u", "a"), ("u", "b"), ("u", "c"), ("a", "b")])
+    graph.nodes["u"]["observed"] = "no"
+    assert sorted(read_graph(graph)) == sorted(to_graph(graph)) == [*"abc"]
+
+
+class Named(np.ndarray):
+    """gCastle's tensor."""
+
+    columns = NAMES
+
+
+def test_learners_are_told_apart():
+    arcs = {"a --> b", "a --> c", "b --> c", "c --> d"}
+    frame = pd.DataFrame(MATRIX, NAMES, NAMES)
+    pgmpy = SimpleNamespace(
+        causal_graph_=nx.from_pandas_adjacency(frame, nx.DiGraph), adjacency_matrix_=frame
+    )
+    for learner in (
+        pgmpy,
+        SimpleNamespace(adjacency_matrix_=frame),
+        SimpleNamespace(causal_matrix=MATRIX.view(Named)),
+    ):
+        assert marked(read_graph(learner)) == arcs
+    lingam = SimpleNamespace(adjacency_matrix_=np.array([[0, np.nan, 0], [np.nan, 0, 0], [0, 0.8, 0]]))
+    assert marked(read_graph(lingam)) == {"0 <-> 1", "1 --> 2"}
+
+
+def test_other_libraries_graphs():
+    layers = {"directed": nx.DiGraph(["ab", "bc"]), "circle": nx.DiGraph(["ba"])}
+    pywhy = SimpleNamespace(get_graphs=lambda: layers, edge_types=[*layers], nodes=layers["directed"].nodes)
+    assert marked(read_graph(pywhy)) == CHAIN
+    agrum = SimpleNamespace(
+        nodes=lambda: {0, 1, 2},
+        arcs=lambda: {(1, 0)},
+        edges=lambda: {(1, 2)},
+        idFromName=None,
+        nameFromId="abc".__getitem__,
+    )
+    causaldag = SimpleNamespace(nodes={*"abc"}, arcs={("b", "a")}, edges={frozenset("bc")})
+    assert marked(read_graph(agrum)) == marked(read_graph(causaldag)) == {"a <-- b", "b --- c"}
+
+
+class YieldsNodes:
+    def __iter__(self):
+        return iter([(0, "a"), (1, "b")])
+
+
 @pytest.mark.parametrize(
     "bad",
     [
         None,
+        YieldsNodes(),
+        nx.grid_2d_graph(2, 2).nodes,
+        SimpleNamespace(fit=None, adjacency_matrix_=None),
+        SimpleNamespace(adjacency_matrices_=np.zeros((2, 3, 3))),
+        [("a", "==>", "b")],
+        [nx.path_graph(2), nx.path_graph(2)],
+        {0: [(1, -1)], 1: []},
+        {"p_matrix": np.zeros((2, 2, 2))},
         7,
         b"ab",
         ["ab", "cd"],

@@ -21,6 +21,21 @@ def test_info_gives_the_counts_of_the_manifest(shared_data, cli):
     assert found
 
 
+def test_files_that_invite_a_misreading(shared_data, cli):
+    cases = json.loads((shared_data / "misread" / "expected.json").read_text("utf-8"))
+    assert cases
+    for case in cases:
+        path, flags = shared_data / "misread" / case["file"], case.get("flags", [])
+        run = cli("info", path, *flags, "--json")
+        assert run.status == (2 if case.get("must_refuse") else 0), run.err
+        assert {key: run.json[key] for key in case.get("info", ())} == case.get("info", {}), case["file"]
+        if "open" in case:
+            left = cli("info", path, *flags, "--edges", "unoriented", "--json")
+            assert left.json["edges"] == case["open"], case["file"]
+        if "names" in case:
+            assert sorted(read_graph(path)) == case["names"]
+
+
 @pytest.mark.parametrize("name", ["alarm", "asia", "child", "sachs"])
 def test_bif_matches_its_edge_list(shared_data, name):
     bif, table = (read_graph(shared_data / "networks" / f"{name}.{ending}") for ending in ("bif", "csv"))

@@ -133,7 +133,7 @@ def test_what_is_dropped_is_said(read):
     for notice in (
         '1 self-loop dropped, at "c"',
         "1 repeated edge",
-        '"weight" ignored',
+        "--threshold",
         "look alike",
         "no edge",
     ):

@@ -5,15 +5,16 @@ pydot reads neither dagitty nor the scope of default attributes, so the grammar 
 
 import html
 import re
-from itertools import pairwise
+from itertools import pairwise, product
 
-from sepopt.core.errors import counted
+from sepopt.core.errors import counted, listing
 from sepopt.core.marks import ARC, LINE, mark_of
 from sepopt.core.terms import Node
 from sepopt.io import limits
 from sepopt.io.formats.tokens import Tokens
-from sepopt.io.sketch import SPELLINGS, Sketch
-from sepopt.io.source import Source
+from sepopt.io.sketch import Sketch
+from sepopt.io.source import Source, quoted
+from sepopt.io.spellings import SYMBOLS
 
 Attributes = dict[str, str]
 
@@ -28,6 +29,8 @@ _TOKEN = re.compile(
 )
 _KEYWORDS = ("strict", "graph", "digraph", "dag", "pdag", "mag", "pag")
 _DAGITTY_START = re.compile(r"\b(?:dag|pdag|mag|pag)(?:[ \t]+\w+)?\s*\{", re.IGNORECASE)
+# dagitty's variables may be called "node" or "edge".
+_DAGITTY_LAYOUT = re.compile(r"graph\s*\[|(?:node|edge)\s*\[\s*(?:shape|style|color|font)")
 _NAMES = ("word", "string", "html")
 
 
@@ -56,6 +59,7 @@ class _Parser:
         self.tokens = tokens
         self.labels: dict[Node, str] = {}
         self.invisible = 0
+        self.dashed: dict[Node, None] = {}
         if tokens.value.lower() == "strict":
             tokens.take()
         if tokens.value.lower() not in _KEYWORDS:
@@ -69,6 +73,8 @@ class _Parser:
         source = self.tokens.source
         if self.invisible:
             source.note(f"{counted(self.invisible, 'invisible edge')} dropped, as layout only.")
+        if dashed := [quoted(node) for node in self.dashed if node not in self.sketch.latent]:
+            source.note(f"{listing(dashed, 5)} drawn dashed, and read as measured. If not, add latent=true.")
         # causal-learn and others number the nodes, and put the names in labels.
         if all(re.fullmatch(r"(?:n|node)?\d+", str(node)) for node in self.sketch.nodes):
             self.sketch.rename(self.labels, source)
@@ -86,6 +92,9 @@ class _Parser:
                 continue
             if self.is_dot and tokens.kind == "word" and tokens.value.lower() in defaults:
                 defaults[tokens.take().lower()].update(self._attributes())
+            elif not self.is_dot and tokens.kind == "word" and tokens.is_next(_DAGITTY_LAYOUT):
+                tokens.take()
+                self._attributes()
             else:
                 members.update(dict.fromkeys(self._statement(defaults["node"], defaults["edge"], depth)))
         return list(members)
@@ -94,7 +103,7 @@ class _Parser:
         tokens, sketch = self.tokens, self.sketch
         groups, operators = [self._operand(of_nodes, of_edges, depth)], []
         while tokens.kind == "edge":
-            operators.append(SPELLINGS[tokens.take()])
+            operators.append(SYMBOLS[tokens.take()])
             groups.append(self._operand(of_nodes, of_edges, depth))
         attributes = self._attributes()
         if not operators and attributes:
@@ -108,7 +117,8 @@ class _Parser:
                 self.invisible += len(tails) * len(heads)
             else:
                 mark = _drawn_mark(operator, attributes) if self.is_dot and attributes else operator
-                sketch.links += [(u, v, mark) for u in tails for v in heads]
+                for u, v in product(tails, heads):
+                    sketch.add_edge(u, v, mark, attributes)
         return [node for group in groups for node in group]
 
     def _operand(self, of_nodes: Attributes, of_edges: Attributes, depth: int) -> list[str]:
@@ -136,6 +146,8 @@ class _Parser:
         self.sketch.add_node(node, attributes)
         if not self.is_dot and attributes.keys() & {"l", "u"}:
             self.sketch.latent[node] = None
+        if re.search("dashed|dotted", attributes.get("style", "")):
+            self.dashed[node] = None
         if "label" in attributes:
             self.labels[node] = " ".join(
                 re.sub(r"\\[nlr]", " ", attributes["label"]).replace("\\N", node).split()

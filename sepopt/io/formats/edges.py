@@ -1,185 +1,114 @@
-"""Edge lists, among them DREAM gold standards."""
+"""Edge lists, among them DREAM gold standards and tables of strengths."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 from sepopt.core.errors import counted, listing
-from sepopt.core.marks import ARC, BACK, BOTH, LINE
+from sepopt.core.marks import ARC
 from sepopt.io.costs import has_cost_header
-from sepopt.io.formats.sif import RELATIONS, from_rows
-from sepopt.io.sketch import SPELLINGS, Sketch
-from sepopt.io.source import quoted
-from sepopt.io.tables import Row, Table, cell, counts_rows, filled, heading, is_number, number, width
-from sepopt.io.tables.columns import TOTALS, find_ends, is_certain_header, is_weak_header
+from sepopt.io.formats.edge_layout import SAMPLE, Layout, named_layout, title_rows, unnamed_layout
+from sepopt.io.formats.edge_marks import row_marks
+from sepopt.io.sketch import Sketch
+from sepopt.io.source import Source, quoted
+from sepopt.io.spellings import CORRELATION, FREQUENCIES, STRENGTHS, SYMBOLS, looks_like_mark
+from sepopt.io.tables.columns import TOTALS, first_column
 from sepopt.io.tables.decimals import as_attribute, read_amounts
+from sepopt.io.tables.frames import frame_cells
+from sepopt.io.tables.table import Table, cell, heading, is_number, number, value_of, width
 
-_KINDS = SPELLINGS | {"directed": ARC, "undirected": LINE, "bidirected": BOTH, "mutual": BOTH}
-_FLAGS = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0", "wahr", "vrai"), ARC)
-_FLAGS |= dict.fromkeys(("false", "f", "no", "n", "0", "0.0", "falsch", "faux"), LINE)
-_SAMPLE = 1000
-
-
-@dataclass
-class _Layout:
-    """The rows that hold edges, and the columns of the two ends. Without a header, `header` is empty."""
-
-    table: Table
-    header: Row
-    u: int
-    v: int
+_RULE = re.compile(r"forbid(?:den|direct)?|require(?:d|direct)?|(?:black|white) ?list(?:ed)?")
+_KNOWLEDGE = "this is knowledge about a graph. Give the graph first, and this file with --knowledge."
 
 
-def read_edges(table: Table, format: str | None) -> Sketch:
-    """`format` is "edges", "dream", or None if the user named none."""
-    source = table.source
-    layout = _named_layout(table) if source.choices.header is not False else None
+def read_edges(table: Table, format: str | None, default: str = ARC) -> Sketch:
+    """`format` is "edges", "dream", or None if the user named none. Unmarked rows get the `default`."""
+    layout = named_layout(table)
     if layout is None:
-        if format is None and has_cost_header(table):
-            raise source.error("this is a table of costs. Give the graph first, and this file with --costs.")
-        table = table.below_title(_title_rows(table))
-        if format is None and _is_sif(table.rows[:_SAMPLE]):
-            return from_rows(source, zip(table.lines, table.rows, strict=True))
-        layout = _unnamed_layout(table)
+        if format is None:
+            _refuse_node_table(table)
+        layout = unnamed_layout(table.below_title(title_rows(table)))
     _check_rows(layout, lenient=format is not None)
-    u, v, sketch = layout.u, layout.v, Sketch("edges")
-    used: set[int | None] = {u, v}
+    u, v, sketch = layout.u, layout.v, Sketch("edges", has_columns=True)
+    used: list[int | None] = []
     if not all(row[u] and row[v] for row in layout.table.rows):
-        used.add(_add_lone_nodes(layout, sketch))
+        used.append(_add_lone_nodes(layout, sketch))
         layout.table = layout.table.keeping(lambda row: row[v])
     if not (rows := layout.table.rows):
         return sketch
-    if _zero_means_no_edge(layout, format):
-        sketch.format, sketch.feedback = "dream", True
-        sketch.nodes |= {node: None for row in rows for node in (row[u], row[v])}
-        sketch.links = [(row[u], row[v], ARC) for row in rows if number(row[v + 1])]
-        source.note(f"{counted(len(rows) - len(sketch.links), 'row')} with 0 read as no edge.")
-        return sketch
-    mark_column, marks = _marks(layout)
+    if format is None:
+        _refuse_rules(layout)
+    columns, marks = row_marks(layout, sketch, default, reads_words=format is None)
     sketch.links = [(row[u], row[v], mark) for row, mark in zip(rows, marks, strict=True)]
-    used.add(mark_column)
-    columns = range(width(layout.header or rows[0]))
-    unused = [c for c in columns if c not in used and any(cell(row, c) for row in rows[:_SAMPLE])]
-    if unused:
-        names = [quoted(layout.header[c]) if cell(layout.header, c) else str(c + 1) for c in unused]
-        source.note(f"column{'s' * (len(names) > 1)} {listing(names, 6)} ignored; every row is an edge.")
+    sketch.unmarked = not columns
+    used += [*columns, _read_lags(layout, sketch)]
+    others = [
+        c for c in layout.other_columns() if c not in used and any(cell(row, c) for row in rows[:SAMPLE])
+    ]
+    strengths = _read_strengths(layout, sketch, others, format)
+    is_labelled = bool(layout.header) and not layout.header[0]  # The rows' numbers need no mention.
+    if names := [layout.name(c) for c in others if c != strengths and (c or not is_labelled)]:
+        table.source.note(f"column{'s' * (len(names) > 1)} {listing(names, 6)} ignored.")
     return sketch
 
 
-def _named_layout(table: Table) -> _Layout | None:
-    start = table.find(find_ends)
-    ends = None if start is None else find_ends(table.rows[start])
-    if start is None or ends is None:
-        return None
-    header, body = table.rows[start], table.without(start + 1)
-    u, v = ends
-    above = [row for row in table.rows[:start] if filled(row) >= filled(header)]
-    # cause,effect is an edge if it stands among edges, and gene1,gene2 also if either name comes again.
-    is_edge = bool(above) and (not body.rows or any(_recurs(body, row, u, v) for row in above))
-    if not is_certain_header(header[u], header[v]):
-        is_edge = is_edge or _recurs(body, header, u, v)
-    if is_edge and not table.source.choices.header:
-        return None
-    table.below_title(start)
-    if header in body.rows:  # Files that were joined end to end.
-        body = body.keeping(lambda row: row != header)
-    if body.has_row_names(header):
-        return _Layout(body, ["", *header], u + 1, v + 1)
-    return _Layout(body, header, u, v)
-
-
-def _unnamed_layout(table: Table) -> _Layout:
-    top, body = table.rows[0], table.without(1)
-    if table.source.choices.header is not False and body.has_row_names(top):
-        return _Layout(body, ["", *top], 1, 2)
-    u = min(next(c for c, text in enumerate(row) if text) for row in table.rows[:_SAMPLE])
-    is_index = heading(cell(top, u)) in ("", "id", "no", "nr", "index", "row", "edge", "unnamed 0")
-    if (
-        width(top) > u + 2
-        and body.rows
-        and is_index
-        and all(row[u].isdigit() for row in body.rows if row[u:])
-    ):
-        return _Layout(body, top, u + 1, u + 2)
-    numbered = _is_numbered(table, u)
-    u += numbered
-    has_marks = all(cell(row, u + 1) in SPELLINGS for row in body.rows[:_SAMPLE] or [top])
-    v = u + 2 if has_marks and width(top) > u + 2 else u + 1
-    if not numbered and _is_header(table, u, v):
-        return _Layout(body, top, u, v)
-    return _Layout(table, [], u, v)
-
-
-def _title_rows(table: Table) -> int:
-    """Above a list without a header, "a," is a node without edges, and a lone word may be a broken line."""
-    count = table.title_rows()
-    names = {text for row in table.rows[count:_SAMPLE] for text in row} if count else set()
-    for i, row in enumerate(table.rows[:count]):
-        text = "".join(row)
-        if text in names or (len(row) > 1 and " " not in text and table.delimiter):
-            return i
-    return count
-
-
-def _is_numbered(table: Table, column: int) -> bool:
-    rows = table.rows
-    if width(rows[0]) < column + 3 or not counts_rows(cell(row, column) for row in rows):
-        return False
-    if not any(all(is_number(cell(row, column + c)) for row in rows[:_SAMPLE]) for c in (1, 2)):
-        return True
-    if len(rows) > 3 and all(cell(row, column + 2).isdigit() for row in rows):
-        table.source.note(
-            "its first column was read as nodes. If it numbers the rows, add a header: id,from,to."
-        )
-    return False
-
-
-def _recurs(body: Table, top: Row, u: int, v: int) -> bool:
-    names = {cell(top, u), cell(top, v)} - {""}
-    return any(not names.isdisjoint(row) and row != top for row in body.rows)
-
-
-def _is_header(table: Table, u: int, v: int) -> bool:
-    """Whether a first row that no usual name gives away is a header. A guess is announced."""
-    source, top, body = table.source, table.rows[0], table.without(1)
-    if source.choices.header is not None or not body.rows:
-        return bool(source.choices.header)
-    first, second, sample = cell(top, u), cell(top, v), body.rows[:_SAMPLE]
-    is_weak, recurs = is_weak_header(first, second), _recurs(body, top, u, v)
-    heads_numbers = any(
-        text and not is_number(text) and heading(text) not in ("na", "nan") and len(sample) > 1 - (c > v)
-        for c, text in enumerate(top)
-        if all(is_number(cell(row, c)) for row in sample)
+def read_tuples(edges: list[Sequence[Any]], default: str, source: Source) -> Sketch:
+    """Edges such as (a, b), (a, "-->", b), (a, b, "o-o") or (a, b, 0.7), of the caller's own nodes."""
+    if not source.choices.columns:
+        edges = [_mark_last(edge) for edge in edges]
+    size = max(map(len, edges))
+    rows = [frame_cells([*edge, *[None] * (size - len(edge))]) for edge in edges]
+    source = replace(source, choices=replace(source.choices, header=False))
+    table = Table(source, rows, list(range(1, len(rows) + 1)), "")
+    # A third item that is a number may be a multigraph's key, so 0 is an edge too.
+    has_words = any(
+        isinstance(item, str) for edge in edges[:SAMPLE] for item in edge[2:] if not is_number(str(item))
     )
-    shapes = [_shape(cell(row, c)) for row in sample for c in (u, v)]
-    is_unusual = 2 * shapes.count(_shape(first)) < len(shapes)
-    is_header = not recurs and (heads_numbers or (is_weak and is_unusual))
-    # Some files open with the numbers of nodes and of edges.
-    is_size = first.isdigit() and second == str(len(body.rows)) and first not in ("0", "1")
-    pair = f"{quoted(first)}, {quoted(second)}"
-    if is_header:
-        source.note(f"{pair} was read as a header. If it is an edge, pass --header no.", table.lines[0])
-    elif (is_weak and first[:1] == "V") or is_size or not (recurs or _shape(first) in shapes):
-        source.note(f"{pair} was read as an edge. If it is a header, pass --header yes.", table.lines[0])
-    return is_header
+    if not has_words and not source.choices.columns:
+        table.source = replace(source, choices=replace(source.choices, columns=(1, 2)))
+    return with_own_nodes(read_edges(table, None if has_words else "edges", default))
 
 
-def _shape(name: str) -> str:
-    """The same for X1 and X27, and for a and b."""
-    return "a" if len(name) == 1 and name.isalpha() else re.sub(r"\d+", "0", name)
+def with_own_nodes(sketch: Sketch) -> Sketch:
+    """Put a Python caller's objects back in place of their cells."""
+    sketch.nodes = dict.fromkeys(map(value_of, sketch.nodes))
+    sketch.costs = {value_of(node): cost for node, cost in sketch.costs.items()}
+    sketch.links = [(value_of(u), value_of(v), mark) for u, v, mark in sketch.links]
+    return sketch
 
 
-def _is_sif(rows: list[Row]) -> bool:
-    """Whether the second cell of each row is a relation, with nodes after it."""
-    full = [row for row in rows if filled(row) > 1]
-    if not full or any(width(row) < 3 or not row[0] for row in full):
-        return False
-    firsts, middles, thirds = ({row[c] for row in full} for c in range(3))
-    if middles <= SPELLINGS.keys() or any(map(is_number, thirds | firsts)) or middles & (firsts | thirds):
-        return False
-    return {text.lower() for text in middles} <= RELATIONS or bool(firsts & thirds)
+def _mark_last(edge: Sequence[Any]) -> Sequence[Any]:
+    is_between = (
+        len(edge) > 2 and isinstance(edge[1], str) and (edge[1] in SYMBOLS or looks_like_mark(edge[1]))
+    )
+    return (edge[0], edge[2], edge[1], *edge[3:]) if is_between else edge
 
 
-def _check_rows(layout: _Layout, lenient: bool) -> None:
+def _refuse_node_table(table: Table) -> None:
+    if has_cost_header(table):
+        raise table.source.error(
+            "this is a table of costs. Give the graph first, and this file with --costs."
+        )
+    top, *rows = table.rows[table.title_rows() :][:SAMPLE]
+    tiers = first_column(top, ["tier"])
+    if tiers is not None and rows and all(is_number(cell(row, tiers)) for row in rows) and width(top) == 2:
+        raise table.source.error(_KNOWLEDGE)
+
+
+def _refuse_rules(layout: Layout) -> None:
+    for column in layout.other_columns():
+        words = {cell(row, column).lower() for row in layout.table.rows[:SAMPLE]} - {""}
+        is_headed = heading(cell(layout.header, column)) in ("forbidden", "blacklist", "blacklisted")
+        if words and (is_headed or all(map(_RULE.fullmatch, words)) or "forbidden" in words):
+            raise layout.table.source.error(_KNOWLEDGE)
+    if re.search(r"(?:black.?list|forbidden.?(?:edge|arc))[^/\\]*$", layout.table.source.name.lower()):
+        layout.table.source.note(
+            "its rows were read as edges. If they are forbidden, it belongs to --knowledge."
+        )
+
+
+def _check_rows(layout: Layout, lenient: bool) -> None:
     table, last = layout.table, max(layout.u, layout.v)
     expected = len(layout.header or table.rows[0])
     for row, line in zip(table.rows, table.lines, strict=True):
@@ -209,34 +138,22 @@ def _check_rows(layout: _Layout, lenient: bool) -> None:
             )
 
 
-def _marks(layout: _Layout) -> tuple[int | None, list[str]]:
-    """The column that says how edges point, if there is one, and the mark of each row."""
-    table = layout.table
-    for column in sorted(set(range(width(layout.header or table.rows[0]))) - {layout.u, layout.v}):
-        is_flag = heading(cell(layout.header, column)) in ("directed", "is directed", "oriented")
-        known = _KINDS | _FLAGS if is_flag else _KINDS
-        values = {cell(row, column).lower() for row in table.rows[:_SAMPLE]} - {""}
-        if values and (is_flag or values <= known.keys()):
-            for row, line in zip(table.rows, table.lines, strict=True):
-                if (cell(row, column).lower() or ARC) not in known:
-                    cause = f"{quoted(row[column])} does not say how the edge points"
-                    raise table.source.error(f"{cause}. Use {ARC}, {BACK} or {LINE}.", line)
-            return column, [known[cell(row, column).lower() or ARC] for row in table.rows]
-    return None, [ARC] * len(table.rows)
-
-
-def _add_lone_nodes(layout: _Layout, sketch: Sketch) -> int | None:
+def _add_lone_nodes(layout: Layout, sketch: Sketch) -> int | None:
     """A row with one end is a node, and may give its cost in a column "node_cost", which is returned."""
     source, u = layout.table.source, layout.u
+    headings = [heading(text) for text in layout.header]
     lone = layout.table.keeping(lambda row: not (row[u] and row[layout.v]))
     for row, line in zip(lone.rows, lone.lines, strict=True):
+        if not source.data and "node cost" not in headings:
+            raise source.error(
+                "an edge has a missing end. If NA is a name, read the table with keep_default_na=False.", line
+            )
         if not row[u]:
             raise source.error("this edge has no first node. Name it, or remove the row.", line)
         if line == layout.table.lines[-1] and heading(row[u]) in TOTALS:
             source.note(f"the row {quoted(row[u])} was skipped.", line)
         else:
             sketch.add_node(row[u])
-    headings = [heading(text) for text in layout.header]
     if "node cost" not in headings:
         if names := listing(list(map(quoted, sketch.nodes)), 5):
             source.note(
@@ -250,30 +167,125 @@ def _add_lone_nodes(layout: _Layout, sketch: Sketch) -> int | None:
     return column
 
 
-def _zero_means_no_edge(layout: _Layout, format: str | None) -> bool:
-    """A list of every candidate pair marks the absent ones with 0; elsewhere 0 may be a weight."""
-    table, u, v = layout.table, layout.u, layout.v
-    if format == "edges":
-        return False
-    for row, line in zip(table.rows, table.lines, strict=True):
-        if not is_number(cell(row, v + 1)):
-            if format == "dream":
-                raise table.source.error("a DREAM row is two nodes and then 0 or 1. Correct it.", line)
-            return False
-    values = {number(text) for text in {row[v + 1] for row in table.rows}}
-    if format == "dream" or 0 not in values:
-        return format == "dream"
-    firsts, seconds = {row[u] for row in table.rows}, {row[v] for row in table.rows}
-    listed = len({(row[u], row[v]) for row in table.rows if row[u] != row[v]})
-    nodes = len(firsts | seconds)
-    if nodes > 2 and listed == nodes * (nodes - 1):
+def _read_lags(layout: Layout, sketch: Sketch) -> int | None:
+    """The nodes of a time series are its variables. There a → b beside b → a is feedback."""
+    column = first_column(layout.header, ["lag", "tau"])
+    if column is None or column in (layout.u, layout.v) or not all(map(is_number, layout.values(column))):
+        return None
+    if any(map(number, layout.values(column))):
+        sketch.merge_lags(layout.table.source)
+    return column
+
+
+def _read_strengths(layout: Layout, sketch: Sketch, others: list[int], format: str | None) -> int | None:
+    """Returns the column that was used."""
+    source, rows = layout.table.source, layout.table.rows
+    column, is_named = _strength_column(layout, others)
+    if format == "dream" and (column is None or not all(is_number(cell(row, column)) for row in rows)):
+        lines = zip(rows, layout.table.lines, strict=True)
+        line = next((line for row, line in lines if not is_number(cell(row, layout.v + 1))), None)
+        raise source.error("a DREAM row is two nodes and then 0 or 1. Correct it.", line)
+    if column is None:
+        return None
+    numbers = {text: number(text) for text in layout.values(column) if is_number(text)}
+    values = set(numbers.values())
+    is_absent = (
+        format != "edges" and 0 in values and _zero_is_no_edge(layout, column, values, is_named, format)
+    )
+    if not (is_named or is_absent or format == "dream" or source.choices.threshold is not None):
+        return None
+    if format == "dream" or (is_absent and values <= {0, 1} and not layout.header):
+        sketch.format, sketch.feedback = "dream", True
+    sketch.strength_name = f"column {layout.name(column)}"
+    sketch.strengths = {
+        i: numbers[text] for i, row in enumerate(rows) if (text := cell(row, column)) in numbers
+    }
+    if source.choices.threshold is not None:
+        return column
+    if is_absent:
+        count = sketch.drop_links(lambda strength: strength == 0)
+        source.note(
+            f"{counted(count, 'row')} with 0 read as no edge. To keep every row, pass --format edges."
+        )
+    elif format is None and _is_bootstrap(layout, column, values):
+        raise source.error(
+            f"it lists every pair, with a {layout.name(column)} from {min(values):g} to {max(values):g}. "
+            "Say which are edges with --threshold, such as --threshold 0.5."
+        )
+    return column
+
+
+def _strength_column(layout: Layout, others: list[int]) -> tuple[int | None, bool]:
+    """The column, and whether its heading says that it holds strengths."""
+    source, numeric = layout.table.source, {}
+    for column in others:
+        texts = {cell(row, column) for row in layout.table.rows[:SAMPLE]} - {"", "NA", "NaN", "nan", "-"}
+        name = heading(cell(layout.header, column))
+        is_index = column < min(layout.u, layout.v) and name not in STRENGTHS
+        if (
+            texts
+            and all(map(is_number, texts))
+            and not is_index
+            and not re.search(r"\b[pq] ?(val|adj|$)|fdr", name)
+        ):
+            # bnlearn's arc.strength gives p-values, of which the smallest are the strongest.
+            is_p_value = name == "strength" and any(0 < number(text) < 1e-6 for text in texts)
+            numeric |= {} if is_p_value else {column: name}
+    for name in STRENGTHS:
+        for column, own in numeric.items():
+            if own in (name, f"edge {name}", f"{name}s"):
+                return column, True
+    if len(numeric) > 1 and source.choices.threshold is not None:
+        raise source.error(
+            f"--threshold could mean column {' or '.join(map(layout.name, list(numeric)[:6]))}. Head the "
+            'right one "strength".'
+        )
+    is_usable = layout.v + 1 in numeric or source.choices.threshold is not None
+    return (min(numeric, key=lambda c: c != layout.v + 1) if numeric and is_usable else None), False
+
+
+def _zero_is_no_edge(
+    layout: Layout, column: int, values: set[float], is_named: bool, format: str | None
+) -> bool:
+    """A strength of 0 is no edge. In a column of unknown meaning, 0 may as well be a sign or a lag."""
+    source, rows = layout.table.source, layout.table.rows
+    if format == "dream" or _lists_all_pairs(layout):
         return True
-    if layout.header or not values <= {0, 1}:
+    if is_named:
+        if heading(layout.header[column]) != "weight" or source.choices.threshold is not None:
+            return True
+        # A "weight" also serves as a sign, or as the weight of a direction beside measured correlations.
+        zeros = [row for row in rows[:SAMPLE] if is_number(cell(row, column)) and not number(row[column])]
+        measures = [c for c in layout.other_columns() if CORRELATION.search(heading(cell(layout.header, c)))]
+        is_measured = any(is_number(cell(row, c)) and number(row[c]) for row in zeros for c in measures)
+        if is_measured or (values == {0, 1} and source.data):
+            least = min(map(abs, values - {0}), default=1)
+            source.note(f'rows with the "weight" 0 were kept. If 0 is no edge, pass --threshold {least:g}.')
+            return False
+        return True
+    if layout.header or not values <= {0, 1} or source.choices.threshold is not None:
         return False
-    is_grid = len(firsts) > 1 and listed == len(firsts) * len(seconds) - len(firsts & seconds)
+    firsts, seconds = layout.values(layout.u), layout.values(layout.v)
+    is_grid = len(firsts) > 1 and _count_pairs(layout) == len(firsts) * len(seconds) - len(firsts & seconds)
     if is_grid or all(re.fullmatch(r"G\d+", name) for name in firsts | seconds):
         return True
-    raise table.source.error(
+    raise source.error(
         "its third column holds 0 and 1. If 0 means no edge, pass --format dream; if every row is an edge, "
         "pass --format edges."
     )
+
+
+def _is_bootstrap(layout: Layout, column: int, values: set[float]) -> bool:
+    """Whether it gives a frequency for every candidate pair, so that keeping all is no graph at all."""
+    is_frequency = heading(cell(layout.header, column)) in FREQUENCIES and len(values) > 1
+    return is_frequency and 0 < min(values) < 0.5 and max(values) <= 1 and _lists_all_pairs(layout)
+
+
+def _count_pairs(layout: Layout) -> int:
+    u, v = layout.u, layout.v
+    return len({(row[u], row[v]) for row in layout.table.rows if row[u] != row[v]})
+
+
+def _lists_all_pairs(layout: Layout) -> bool:
+    nodes = len(layout.values(layout.u) | layout.values(layout.v))
+    return nodes > 2 and len(layout.table.rows) >= nodes * (nodes - 1) == _count_pairs(layout)

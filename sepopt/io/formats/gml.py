@@ -6,7 +6,7 @@ import re
 from sepopt.core.marks import ARC, LINE, mark_of
 from sepopt.core.terms import Node
 from sepopt.io.formats.tokens import Tokens
-from sepopt.io.sketch import Sketch, stated_mark
+from sepopt.io.sketch import Sketch
 from sepopt.io.source import Source, quoted
 
 Items = list[tuple[str, "str | Items"]]
@@ -33,11 +33,11 @@ def read(source: Source, format: str) -> Sketch:
             labels[name] = node.get("label") or node.get("name", "")
     for items in _lists(graph, "edge"):
         edge = _values(items)
-        mark = stated_mark(edge, default)
+        mark = default
         for graphics in map(_values, _lists(items, "graphics")):
             if "sourceArrow" in graphics or "targetArrow" in graphics:
                 mark = yed_mark(graphics.get("sourceArrow", "none"), graphics.get("targetArrow", "none"))
-        sketch.links.append((edge.get("source", ""), edge.get("target", ""), mark))
+        sketch.add_edge(edge.get("source", ""), edge.get("target", ""), mark, edge)
     sketch.check_ends(source)
     sketch.rename(labels, source)
     return sketch

@@ -2,7 +2,10 @@
 
 import re
 from dataclasses import dataclass
+from itertools import chain
+from math import nan
 
+from sepopt.core.errors import counted
 from sepopt.io.formats.codings import Entries, from_entries
 from sepopt.io.sketch import Sketch
 from sepopt.io.source import quoted
@@ -32,7 +35,11 @@ def read_matrix(table: Table, coding: str | None) -> Sketch | None:
             continue
         table.below_title(titles)
         names = _names(frame)
-        return from_entries(names, _entries(frame), coding, table.source)
+        entries = _entries(frame, coding)
+        sketch = from_entries(names, entries, coding, table.source)
+        if coding is None and _is_half_blank(frame):
+            sketch.doubt = "one half of it is blank, as if symmetric. Fill it in, or pass --format matrix."
+        return sketch
     if coding is not None or _is_broken_matrix(below):
         sizes = [len(row) for row in below.rows]
         usual = max(set(sizes), key=sizes.count)
@@ -177,12 +184,39 @@ def _bare(name: str) -> str:
     return re.sub(r"[\W_]", "", name).casefold().lstrip("x")
 
 
-def _entries(frame: _Frame) -> Entries:
-    body, entries = frame.body, {}
+def _is_half_blank(frame: _Frame) -> bool:
+    """A DAG in causal order fills one half too, but then writes its zeros in both or in neither."""
+    n, rows = len(frame.body.rows), frame.body.rows
+    upper = (cell(row, frame.left + j) for i, row in enumerate(rows) for j in range(i + 1, n))
+    lower = (cell(row, frame.left + j) for i, row in enumerate(rows) for j in range(i))
+    if n < 3 or bool(cell(rows[0], frame.left + 1)) == bool(cell(rows[1], frame.left)):
+        return False
+    return {*map(bool, upper)} ^ {*map(bool, lower)} == {True, False} and "0" in {*chain(*rows)}
+
+
+def _blanks(frame: _Frame, coding: str | None) -> list[tuple[int, int]]:
+    """pandas saves NaN as a blank. People leave blanks for zeros, but hardly in pairs among written zeros."""
+    n, left, rows = len(frame.body.rows), frame.left, frame.body.rows
+    if coding not in (None, "lingam") or not any("" in row[left:] or len(row) < left + n for row in rows):
+        return []
+    cells = ((i, j) for i in range(n) for j in range(n) if i != j)
+    if coding is None and not any(cell(rows[i], left + j) in ("0", "0.0") for i, j in cells):
+        return []
+    blanks = [(i, j) for i, row in enumerate(rows) for j in range(n) if i != j and not cell(row, left + j)]
+    if not any(cell(rows[j], left + i) for i, j in blanks):
+        return blanks
+    frame.body.source.note(f"{counted(len(blanks), 'blank cell')} among zeros read as no edge.")
+    return []
+
+
+def _entries(frame: _Frame, coding: str | None) -> Entries:
+    body, entries = frame.body, dict.fromkeys(_blanks(frame, coding), nan)
     values: dict[str, float | None] = {}
     for i, row in enumerate(body.rows):
         for j, text in [(j, text) for j, text in enumerate(row[frame.left :]) if text not in _ZEROS]:
             value = values[text] if text in values else values.setdefault(text, _value(text))
+            if value is None and i != j and text.lower() in _MISSING and j < len(body.rows):
+                value = nan if cell(body.rows[j], frame.left + i).lower() in _MISSING else None
             if value is None and i != j:
                 raise body.source.error(
                     f"{quoted(text)} is not a number. Write 0 for no edge.", body.lines[i]

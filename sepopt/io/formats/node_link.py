@@ -1,14 +1,27 @@
 """JSON graphs: the node-link data of networkx and d3, Cytoscape's elements, and the JSON Graph Format."""
 
+from collections.abc import Hashable
+from functools import lru_cache
 from typing import Any
 
-from sepopt.core.marks import ARC, LINE
+from sepopt.core.marks import ARC, BOTH, LINE
 from sepopt.core.terms import Node
+from sepopt.io.formats import tetrad
+from sepopt.io.formats.edges import read_tuples
 from sepopt.io.formats.matrix import read_matrix
-from sepopt.io.sketch import Sketch, stated_mark
+from sepopt.io.sketch import Sketch
 from sepopt.io.source import Source, quoted
-from sepopt.io.syntax import parse_json as parse_json
-from sepopt.io.tables import Table
+from sepopt.io.syntax import parse_json
+from sepopt.io.tables.columns import likely_ends
+from sepopt.io.tables.table import Table
+
+# The lists that may hold edges, with the mark of those that do not take the graph's own.
+EDGE_LISTS = {"links": None, "edges": None, "arcs": ARC}
+EDGE_LISTS |= {
+    f"{kind}{suffix}": mark
+    for kind, mark in (("directed", ARC), ("undirected", LINE), ("bidirected", BOTH))
+    for suffix in ("", "_edges")
+}
 
 
 def read(source: Source, format: str) -> Sketch:
@@ -17,11 +30,18 @@ def read(source: Source, format: str) -> Sketch:
         rows = [[str(value) for value in row] for row in stored]
         if matrix := read_matrix(Table(source, rows, [1] * len(rows), ","), None):
             return matrix
+    return from_data(stored, source)
+
+
+def from_data(stored: Any, source: Source) -> Sketch:
     stored = _graph_object(source, stored)
-    nodes, edges = stored.get("nodes", []), stored.get("links", stored.get("edges", stored.get("arcs", [])))
+    if "edgesSet" in stored:
+        return tetrad.from_json(stored, source)
+    nodes = stored.get("nodes", [])
     if isinstance(nodes, dict):
         nodes = [(data if isinstance(data, dict) else {}) | {"id": name} for name, data in nodes.items()]
-    if not isinstance(nodes, list) or not isinstance(edges, list):
+    lists = {key: stored[key] for key in EDGE_LISTS if not isinstance(stored.get(key, False), bool | str)}
+    if not all(isinstance(items, list) for items in (nodes, *lists.values())):
         raise source.error('"nodes" and "edges" must be lists. Write it with networkx.node_link_data.')
     sketch = Sketch("json")
     labels: dict[Node, str] = {}
@@ -32,23 +52,51 @@ def read(source: Source, format: str) -> Sketch:
         if "elements" in stored and isinstance(data.get("name"), str):
             labels[name] = data["name"]
     default = LINE if stored.get("directed") is False else ARC
-    for edge in map(_unwrapped, edges):
-        if isinstance(edge, list) and len(edge) > 1:
-            edge = {"source": edge[0], "target": edge[1]}
-        if not isinstance(edge, dict):
-            raise source.error(f'the edge {quoted(edge)} has no two ends. Give it a "source" and a "target".')
-        u, v = (
-            _name(source, edge.get(key, edge.get(other)))
-            for key, other in (("source", "from"), ("target", "to"))
-        )
-        sketch.links.append((u, v, stated_mark(edge, default)))
-    for tail, others in zip(sketch.nodes, _adjacency(source, stored), strict=False):
-        sketch.links += [(tail, other, default) for other in others]
+    for key, edges in lists.items():
+        # Beside "arcs", "edges" are the undirected ones.
+        _add_edges(sketch, edges, EDGE_LISTS[key] or (LINE if "arcs" in lists else default), source)
+    for tail, others in zip(list(sketch.nodes), _adjacency(source, stored), strict=False):
+        for other in others:
+            sketch.add_edge(tail, _name(source, other), default, other if isinstance(other, dict) else {})
     if nodes:
         _resolve_positions(sketch)
         sketch.check_ends(source)
     sketch.rename(labels, source)
     return sketch
+
+
+def _add_edges(sketch: Sketch, edges: list[Any], default: str, source: Source) -> None:
+    if edges and all(isinstance(edge, list | tuple) and len(edge) > 1 for edge in edges):
+        rows = [[_name(source, edge[0]), _name(source, edge[1]), *edge[2:]] for edge in edges]
+        listed = read_tuples(rows, default, source)
+        sketch.strengths |= {len(sketch.links) + i: strength for i, strength in listed.strengths.items()}
+        sketch.links += listed.links
+        sketch.has_columns = True
+        return
+    chosen = source.choices.columns
+    sketch.has_columns = all(isinstance(edge, dict) and edge.keys() >= set(chosen or ()) for edge in edges)
+    for edge in map(_unwrapped, edges):
+        if isinstance(edge, list) and len(edge) > 1:
+            edge = {"source": edge[0], "target": edge[1]}
+        keys = isinstance(edge, dict) and (
+            chosen if chosen and sketch.has_columns else _end_keys(tuple(edge))
+        )
+        if not keys:
+            raise source.error(f'the edge {quoted(edge)} has no two ends. Give it a "source" and a "target".')
+        sketch.add_edge(_name(source, edge[keys[0]]), _name(source, edge[keys[1]]), default, edge)
+
+
+@lru_cache(100)
+def _end_keys(keys: tuple[Any, ...]) -> tuple[Any, Any] | None:
+    if "source" in keys and "target" in keys:
+        return "source", "target"
+    ends = likely_ends(list(map(str, keys)))
+    return (keys[ends[0]], keys[ends[1]]) if ends else None
+
+
+def holds_edges(stored: Any) -> bool:
+    keys = stored.keys() & {*EDGE_LISTS, "adjacency", "edgesSet"} if isinstance(stored, dict) else ()
+    return any(not isinstance(stored[key], bool) for key in keys)
 
 
 def _is_square(stored: Any) -> bool:
@@ -64,7 +112,7 @@ def _graph_object(source: Source, stored: Any) -> dict[str, Any]:
         if isinstance(graphs := stored.get("graphs"), list) and graphs:
             stored = {"graph": graphs[source.pick([""] * len(graphs))]}
         for candidate in (stored, stored.get("elements"), stored.get("graph")):
-            if isinstance(candidate, dict) and candidate.keys() & {"links", "edges", "arcs", "adjacency"}:
+            if holds_edges(candidate):
                 if "interventions" in candidate:
                     raise source.error("this is a plan, not a graph. Give the graph first.")
                 return {**stored, **candidate}
@@ -75,25 +123,25 @@ def _unwrapped(item: Any) -> Any:
     return item["data"] | item if isinstance(item, dict) and isinstance(item.get("data"), dict) else item
 
 
-def _name(source: Source, value: Any) -> str:
+def _name(source: Source, value: Any) -> Node:
     if isinstance(value, dict):  # d3 replaces an end with its node.
         value = value.get("id", value.get("name"))
     if isinstance(value, list) and all(isinstance(part, str) for part in value):  # A tuple in networkx.
         return f"({', '.join(value)})"
-    if not isinstance(value, str | bool):
+    if value is None or not isinstance(value, Hashable):
         raise source.error(
             'a node or the end of an edge has no name. Give each an "id", "source" or "target".'
         )
-    return str(value)
+    return str(value) if source.data else value
 
 
-def _adjacency(source: Source, stored: dict[str, Any]) -> list[list[str]]:
+def _adjacency(source: Source, stored: dict[str, Any]) -> list[list[Any]]:
     lists = stored.get("adjacency", [])
     if not isinstance(lists, list) or not all(isinstance(others, list) for others in lists):
         raise source.error(
             '"adjacency" must hold a list for each node. Write it with networkx.adjacency_data.'
         )
-    return [[_name(source, other) for other in others] for others in lists]
+    return lists
 
 
 def _resolve_positions(sketch: Sketch) -> None:

@@ -1,20 +1,41 @@
-"""Tell an edge list from a matrix."""
+"""Tell apart the formats that are tables: an edge list, a matrix and SIF."""
 
 from sepopt.io.costs import has_cost_header
-from sepopt.io.formats import MATRIX_CODINGS
+from sepopt.io.formats.codings import MATRIX_CODINGS
+from sepopt.io.formats.edge_layout import SAMPLE, title_rows
 from sepopt.io.formats.edges import read_edges
 from sepopt.io.formats.matrix import read_matrix
+from sepopt.io.formats.neighbours import is_sif, read_sif, sif_table
+from sepopt.io.formats.printed import pcalg_coding, printed_table, unwrapped
 from sepopt.io.sketch import Sketch
 from sepopt.io.source import Source
-from sepopt.io.tables import Table, filled, read_table
+from sepopt.io.tables import read_table
 from sepopt.io.tables.columns import find_ends
+from sepopt.io.tables.table import Table, filled, is_number
 
 
 def read(source: Source, format: str) -> Sketch:
-    table = read_table(source, _has_edge_header, _could_be_graph)
+    if format == "sif":
+        table = sif_table(source)
+        is_list = source.choices.columns or _has_edge_header(table) or _has_strengths(table)
+        return read_edges(table, None) if is_list else read_sif(table)
     stated = None if format == "table" else format
-    may_be_matrix = stated in MATRIX_CODINGS or (stated is None and not _has_edge_header(table))
-    return (read_matrix(table, stated) if may_be_matrix else None) or read_edges(table, stated)
+    printed = None if source.is_workbook else printed_table(source)
+    table = printed or unwrapped(read_table(source, _has_edge_header, _could_be_graph))
+    stated = stated or (printed and pcalg_coding(source))
+    is_unknown = stated is None and not source.choices.columns and not _has_edge_header(table)
+    if (is_unknown or stated in MATRIX_CODINGS) and (matrix := read_matrix(table, stated)):
+        return matrix
+    titles = title_rows(table) if is_unknown else 0
+    if is_unknown and not source.choices.header and is_sif(table.rows[titles:SAMPLE]):
+        return read_sif(table.below_title(titles))
+    return read_edges(table, stated)
+
+
+def _has_strengths(table: Table) -> bool:
+    return bool(table.rows) and all(
+        len(row) == 4 and is_number(row[3]) and not is_number(row[2]) for row in table.rows
+    )
 
 
 def _has_edge_header(table: Table) -> bool:

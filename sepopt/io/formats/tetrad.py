@@ -1,10 +1,13 @@
-"""Tetrad's text format, which causal-learn prints too."""
+"""Tetrad's JSON, and its text format, which causal-learn prints too."""
 
 import re
+from typing import Any
 
-from sepopt.core.marks import MARKS
-from sepopt.io.sketch import Sketch
+from sepopt.core.marks import MARKS, mark_of
+from sepopt.io.sketch import FREQUENCY, Sketch
 from sepopt.io.source import Source, quoted
+from sepopt.io.spellings import ENDPOINTS, bootstrap_frequency
+from sepopt.io.syntax import parse_json
 
 _NODES = re.compile(r"^[ \t]*Graph Nodes:", re.IGNORECASE | re.MULTILINE)
 _EDGES = re.compile(r"^[ \t]*Graph Edges:", re.IGNORECASE | re.MULTILINE)
@@ -12,6 +15,8 @@ _EDGE = re.compile(rf"(?:\d+\.\s+)?(\S.*?)\s({'|'.join(MARKS)})\s+(\S.*)")
 
 
 def read(source: Source, format: str) -> Sketch:
+    if source.text.lstrip().startswith("{"):
+        return from_json(parse_json(source), source)
     starts = list(_NODES.finditer(source.text))
     if not starts:
         raise source.error('there is no line "Graph Nodes:". Check the file, or name another --format.')
@@ -20,7 +25,7 @@ def read(source: Source, format: str) -> Sketch:
     edges = _EDGES.search(source.text, starts[chosen].end(), end)
     if not edges:
         raise source.error('there is no line "Graph Edges:". Check that the file is complete.')
-    sketch = Sketch("tetrad", feedback=True)
+    sketch = Sketch("tetrad", feedback=True, strength_name=FREQUENCY)
     listed = source.text[starts[chosen].end() : edges.start()]
     separator = ";|\n" if ";" in listed else ",|\n" if "," in listed else r"\s"
     for name in filter(None, map(str.strip, re.split(separator, listed))):
@@ -30,12 +35,56 @@ def read(source: Source, format: str) -> Sketch:
     for number, line in enumerate(map(str.strip, lines), source.line_at(edges.end())):
         if edge := _EDGE.fullmatch(line):
             u, v = (_declared(source, sketch, text, number) for text in (edge[1].strip(), edge[3]))
+            if (frequency := bootstrap_frequency(edge[3])) is not None:
+                sketch.strengths[len(sketch.links)] = frequency
             sketch.links.append((u, v, edge[2]))
+        elif re.match(r"\d+\.\s+\S+ \.\.\. ", line):  # A pair of which most bootstrap runs had no edge.
+            continue
         elif re.match(r"\d+\.", line) or (line and ":" not in line):
             raise source.error(f'{quoted(line)} is not an edge. Write it as "1. a --> b".', number)
         elif line:  # Attributes and triples follow, under headings.
             break
     return sketch
+
+
+def from_json(stored: Any, source: Source) -> Sketch:
+    sketch = Sketch("tetrad", feedback=True, strength_name=FREQUENCY)
+    try:
+        stored = stored.get("graph", stored)
+        for node in stored["nodes"]:
+            kind = _constant(node.get("nodeType", "measured"), ("measured", "latent"))
+            sketch.add_node(node["name"], {"latent": kind != "measured"})
+        for edge in stored["edgesSet"]:
+            ends = [
+                _constant(edge[f"endpoint{i}"], ("tail", "arrow", "circle", "star", "null")) for i in "12"
+            ]
+            if ends == ["null", "null"]:
+                continue
+            shares = edge.get("edgeTypeProbabilities")
+            if shares or float(edge.get("probability", 0)):
+                present = (
+                    float(share["probability"])
+                    for share in shares or ()
+                    if _constant(share["edgeType"], ("nil",)) != "nil"
+                )
+                sketch.strengths[len(sketch.links)] = (
+                    round(sum(present), 12) if shares else float(edge["probability"])
+                )
+            u, v = (str(edge[f"node{i}"]["name"]) for i in "12")
+            sketch.links.append((u, v, mark_of(*(ENDPOINTS[end] for end in ends))))
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
+        raise source.error(
+            f"this is not a graph as Tetrad writes it, at {quoted(error.args[0])}. Save it as text."
+        ) from None
+    sketch.check_ends(source)
+    return sketch
+
+
+def _constant(value: Any, names: tuple[str, ...]) -> str:
+    """Older versions give a constant by its position."""
+    if isinstance(value, dict):
+        return dict(enumerate(names)).get(int(value["ordinal"]), "other")
+    return str(value).lower()
 
 
 def _declared(source: Source, sketch: Sketch, text: str, line: int) -> str:

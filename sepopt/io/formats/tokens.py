@@ -32,6 +32,9 @@ class Tokens:
         self.take()
         return True
 
+    def is_next(self, pattern: re.Pattern[str]) -> bool:
+        return pattern.match(self._text, self.start) is not None
+
     def expect(self, sign: str) -> None:
         if not self.accept(sign):
             raise self.unexpected(f'"{sign}"')

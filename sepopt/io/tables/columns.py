@@ -1,41 +1,55 @@
 """What the columns of a table are called."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from sepopt.io.tables.table import Row, heading
+
+Ends = tuple[int, int]
 
 TOTALS = ("total", "totals", "sum", "grand total")
 
 _FROM = {"from", "source", "src", "cause", "parent", "regulator", "tail", "tf", "origin", "start", "upstream"}
-_FROM |= {"von", "quelle", "transcription factor", "predictor", "sender"}
+_FROM |= {"von", "quelle", "ursache", "origen", "causa", "transcription factor", "predictor", "sender"}
+_FROM |= {"predecessor", "ancestor", "ligand", "kinase"}
 _TO = {"to", "target", "tgt", "dst", "dest", "destination", "effect", "child", "head", "end", "downstream"}
-_TO |= {"nach", "ziel", "regulated", "sink", "response", "receiver"}
-_THINGS = r"node|gene|vertex|variable|protein|interactor|item"
-_FILLER = re.compile(rf"(?:{_THINGS}|var|name|id|symbol|label|genesymbol)s?")
-_NUMBERED = re.compile(rf"(?:{_THINGS}) ?([12ab])")
+_TO |= {"nach", "ziel", "wirkung", "destino", "efecto", "cible", "regulated", "sink", "response", "receiver"}
+_TO |= {"successor", "descendant", "receptor", "substrate"}
+# These head other things too: "source" a column of citations, "effect" one of signs.
+_VAGUE = {"source", "effect", "start", "end"}
+_THINGS = "node|gene|vertex|variable|protein|interactor|item|entity|participant|feature|var|name|id|symbol"
+_FILLER = re.compile(rf"(?:{_THINGS}|label|genesymbol|arc|edge|link)s?")
+_SERIES = (("1", "2", "3"), ("a", "b", "c"), ("i", "j", "k"), ("0", "1", "2"))
 # Headings that could as well be the names of two nodes.
-_WEAK = re.compile(
-    r"(v|x|n|var|col|column|id|field) [01]\|\1 [12]|u\|v|i\|j|x\|y|0\|1|row\|col(umn)?|exposure\|outcome"
-)
+_WEAK = re.compile(r"(v|x|n|col|column|field|level) [01]\|\1 [12]|u\|v|i\|j|x\|y|0\|1|row\|col(umn)?")
+_WEAK_FROM = {"exposure", "treatment", "independent", "input", "driver", "enzyme", "subject"}
+_WEAK_TO = {"outcome", "dependent", "output", "object"}
 _STRONGEST = {("from", "to"), ("source", "target"), ("cause", "effect")}
 
 
-def find_ends(row: Row) -> tuple[int, int] | None:
+def find_ends(row: Row) -> Ends | None:
     """The columns of an edge's two ends, if this row names them."""
-    found: dict[bool, tuple[int, int]] = {}
-    for column, text in enumerate(row[:100]):
-        name = heading(text)
-        numbered = _NUMBERED.fullmatch(name)
-        core = " ".join(word for word in name.split() if not _FILLER.fullmatch(word))
-        if core in _FROM or core in _TO or numbered:
-            is_first = numbered[1] in "1a" if numbered else core in _FROM
-            # "source" may also be a column of citations, beside "from" and "to".
-            rank = 0 if core in ("from", "to") else 2 if core in ("source", "effect", "start", "end") else 1
-            found[is_first] = min(found.get(is_first, (rank, column)), (rank, column))
-    if len(found) < 2:
-        return None
-    return (0, 1) if is_certain_header(row[0], row[1]) else (found[True][1], found[False][1])
+    names = [heading(text) for text in row[:100]]
+    if tuple(names[:2]) in _STRONGEST:
+        return 0, 1
+    cores = list(map(_core, names))
+    named = _first_pair(cores, _FROM, _TO)
+    if named and not _VAGUE.issuperset(cores[end] for end in named):
+        return named
+    # BioGRID and STRING give each end by several identifiers.
+    twins = sorted(_twins(names), key=lambda ends: not re.search("symbol|preferred", names[ends[0]]))
+    return next(iter(twins), None) or named or _qualified_pair(names)
+
+
+def likely_ends(header: Row) -> Ends | None:
+    """As `find_ends`, for a row that is known to be a header."""
+    cores = [_core(heading(text)) for text in header[:100]]
+    return find_ends(header) or _first_pair(cores, _FROM | _WEAK_FROM, _TO | _WEAK_TO)
+
+
+def is_twin_header(first: str, second: str) -> bool:
+    """Whether two headings only number the ends, as gene1 and gene2 do, and so state no direction."""
+    return any(_twins([heading(first), heading(second)]))
 
 
 def is_certain_header(first: str, second: str) -> bool:
@@ -44,8 +58,14 @@ def is_certain_header(first: str, second: str) -> bool:
 
 
 def is_weak_header(first: str, second: str) -> bool:
-    is_half_known = heading(first) in _FROM or heading(second) in _TO
-    return is_half_known or _WEAK.fullmatch(f"{heading(first)}|{heading(second)}") is not None
+    names = [heading(first), heading(second)]
+    return bool(
+        likely_ends(names)
+        or _core(names[0]) in _FROM
+        or _core(names[1]) in _TO
+        or all(re.search(r"\b(?:node|vertex|variable|var|column)s?\b", name) for name in names)
+        or _WEAK.fullmatch("|".join(names))
+    )
 
 
 def first_column(row: Row, words: Sequence[str]) -> int | None:
@@ -58,3 +78,40 @@ def first_column(row: Row, words: Sequence[str]) -> int | None:
             if word in name.split() and len(name.split()) <= 5:
                 return column
     return None
+
+
+def _core(name: str) -> str:
+    return " ".join(word for word in name.split() if not _FILLER.fullmatch(word))
+
+
+def _first_pair(cores: Row, firsts: set[str], seconds: set[str]) -> Ends | None:
+    def rank(column: int) -> tuple[bool, bool]:
+        return cores[column] not in ("from", "to"), cores[column] in _VAGUE
+
+    u, v = ([c for c, core in enumerate(cores) if core in words] for words in (firsts, seconds))
+    return (min(u, key=rank), min(v, key=rank)) if u and v else None
+
+
+def _twins(names: Row) -> Iterator[Ends]:
+    """Headings that differ only as 1 and 2, or A and B. With a third like them, they are a matrix's nodes."""
+    for column, name in enumerate(names):
+        words = re.sub(rf"\b({_THINGS})([ab])\b", r"\1 \2", name).split()
+        for i, word in enumerate(words) if any(map(_FILLER.fullmatch, words)) else ():
+            for series in _SERIES:
+                if word == series[0]:
+                    second, third = ("".join([*words[:i], other, *words[i + 1 :]]) for other in series[1:])
+                    joined = [other.replace(" ", "") for other in names]
+                    is_later = word == "1" and "".join([*words[:i], "0", *words[i + 1 :]]) in joined
+                    if second in joined and third not in joined and not is_later:
+                        yield column, joined.index(second)
+
+
+def _qualified_pair(names: Row) -> Ends | None:
+    """Such as "from species" and "to species", or "Cause factor" and "Effect factor"."""
+    for column, name in enumerate(names):
+        words = name.split()
+        for first, second in _STRONGEST if len(words) > 1 else ():
+            other = " ".join(second if word == first else word for word in words)
+            if other != name and other in names:
+                return column, names.index(other)
+    return _first_pair([name.partition(" ")[0] for name in names], {"from"}, {"to"})

@@ -9,6 +9,7 @@ from itertools import islice
 from sepopt.core.errors import counted
 from sepopt.io import limits
 from sepopt.io.source import Source
+from sepopt.io.tables.columns import find_ends
 from sepopt.io.tables.table import BLANKS, Row, Table, tidy
 
 _SAMPLE = 200
@@ -16,7 +17,7 @@ _COMMENT = re.compile(r"\s*(?:#(?:[\s#]|[^,;\t]*$)|%(?:%|[^,;\t]*$)|//)")
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
 
 
-def text_table(source: Source) -> Table:
+def text_table(source: Source, delimiter: str | None = None) -> Table:
     # Counted before any is parsed, so that a refusal is quick. One may be a header.
     written = source.text.count("\n") - source.text.count("\n\n")
     limits.check_limit(source.name, written - 1, limits.MOST_EDGES, "rows")
@@ -26,7 +27,7 @@ def text_table(source: Source) -> Table:
         lines[0] = ""
     if any(sign in source.text for sign in ("#", "%", "//")):
         _blank_comments(source, lines)
-    delimiter = stated[1] if stated and not lines[0] else _delimiter(lines)
+    delimiter = stated[1] if stated and not lines[0] else delimiter or _delimiter(lines)
     limits.check_limit(source.name, source.text.count(delimiter), limits.MOST_CELLS, "cells")
     if delimiter == BLANKS:
         rows, numbers = tidy(enumerate(map(_words, lines), 1))
@@ -45,8 +46,13 @@ def _blank_comments(source: Source, lines: list[str]) -> None:
     comments = [i for i, line in enumerate(lines) if _COMMENT.match(line)]
     for i in comments:
         # A header is often written as a comment: "# source target".
-        header = re.match(r"\W*((?:source|from|node|gene)\s*[,;\t].*)", lines[i], re.IGNORECASE)
-        lines[i] = header[1] if header else ""
+        text, below = lines[i].lstrip("#%/ \t"), "".join(lines[i + 1 : i + 2])
+        cells, others = (
+            re.split(r"[,;\t]" if re.search(r"[,;\t]", below) else r"\s+", t.strip()) for t in (text, below)
+        )
+        is_header = i < 100 and len(cells) == len(others) and not _COMMENT.match(below) and find_ends(cells)
+        is_header = is_header or re.match(r"(?:source|from|node|gene)\s*[,;\t]", text, re.IGNORECASE)
+        lines[i] = text if is_header else ""
     if skipped := [i for i in comments if not lines[i]]:
         source.note(f"{counted(len(skipped), 'comment line')} skipped.", skipped[0] + 1)
 

@@ -47,7 +47,7 @@ def frame_table(columns: Sequence[Column], source: Source) -> Table:
         raise source.error("it has no columns. Check how it was made.")
     limits.check_limit(source.name, len(columns[0][1]), limits.MOST_EDGES, "rows")
     header = [label if isinstance(label, str) else f"unnamed {c + 1}" for c, (label, _) in enumerate(columns)]
-    cells = zip(*(_cells(values) for _, values in columns), strict=True)
+    cells = zip(*(frame_cells(values) for _, values in columns), strict=True)
     rows = [header, *map(list, cells)]
     table = Table(
         replace(source, choices=replace(source.choices, header=True)), rows, [*range(len(rows))], ""
@@ -59,7 +59,7 @@ def _values(column: Any) -> list[Any]:
     return [None if is_missing else v for v, is_missing in zip(column.tolist(), column.isna(), strict=True)]
 
 
-def _cells(values: list[Any]) -> list[str]:
+def frame_cells(values: list[Any]) -> list[str]:
     return [
         value
         if isinstance(value, str)

@@ -1,0 +1,54 @@
+"""Python objects as graphs. Other libraries are recognised by what their objects have, and never imported."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import networkx as nx
+
+from sepopt.core.marks import ARC, LINE
+from sepopt.core.terms import Graph
+from sepopt.io.formats.arrays import from_array
+from sepopt.io.formats.codings import MATRIX_CODINGS
+from sepopt.io.objects import containers, libraries
+from sepopt.io.sketch import Sketch, unknown_choice
+from sepopt.io.source import Source
+from sepopt.io.tables.frames import is_frame
+
+
+def to_graph(source: object) -> Graph:
+    from sepopt.io import reading
+
+    return reading.to_graph(source)
+
+
+def sketch_object(given: Any, source: Source, format: str | None, needs_arcs: bool) -> Sketch:
+    """A bare list of pairs is undirected, unless the caller `needs_arcs`."""
+    if format not in (None, "edges", *MATRIX_CODINGS):
+        raise unknown_choice("format", format, ["edges", *MATRIX_CODINGS])
+    return _recognised(given, source, format, ARC if needs_arcs else LINE).apply_choices(source)
+
+
+def _recognised(given: Any, source: Source, format: str | None, mark: str) -> Sketch:
+    given = given if is_frame(given) else libraries.learned_graph(given)
+    if isinstance(given, nx.Graph):
+        return libraries.from_networkx(given, source)
+    if is_frame(given):
+        return containers.from_frame(given, source, format)
+    for is_theirs, read in libraries.READERS:
+        if is_theirs(given):
+            return read(given, source)
+    if isinstance(given, Mapping):
+        return containers.from_mapping(given, source, mark)
+    if hasattr(given, "tocoo"):
+        return from_array(given, source, format, mark)
+    if hasattr(given, "__array__") and hasattr(given, "shape"):
+        return containers.from_tensor(given, source, format, mark)
+    if containers.is_listing(given):
+        return containers.from_listing(list(given), source, format, mark)
+    is_learner = hasattr(given, "fit") or hasattr(given, "learn") or hasattr(given, "estimate")
+    raise source.error(
+        "this is a learner with no graph. Run it, and give the graph that it finds."
+        if is_learner
+        else "this is not a graph that sepopt knows. Give a networkx graph, a list of edges, a square "
+        "matrix, a data frame or the path of a file."
+    )
