@@ -1,6 +1,6 @@
 """Python objects as graphs. Other libraries are recognised by what their objects have, and never imported."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from typing import Any
 
 import networkx as nx
@@ -37,14 +37,14 @@ def _recognised(given: Any, source: Source, format: str | None, mark: str) -> Sk
     for is_theirs, read in libraries.READERS:
         if is_theirs(given):
             return read(given, source)
-    if isinstance(given, Mapping):
+    if containers.is_listing(given):
+        return containers.from_listing(list(given), source, format, mark)
+    if isinstance(given, Mapping) and not isinstance(given, Set):  # networkx's view of nodes is both.
         return containers.from_mapping(given, source, mark)
     if hasattr(given, "tocoo"):
         return from_array(given, source, format, mark)
     if hasattr(given, "__array__") and hasattr(given, "shape"):
         return containers.from_tensor(given, source, format, mark)
-    if containers.is_listing(given):
-        return containers.from_listing(list(given), source, format, mark)
     is_learner = hasattr(given, "fit") or hasattr(given, "learn") or hasattr(given, "estimate")
     raise source.error(
         "this is a learner with no graph. Run it, and give the graph that it finds."

@@ -63,12 +63,12 @@ def from_mapping(given: Mapping[Any, Any], source: Source, mark: str) -> Sketch:
         if is_even and not any(name in keys for _, values in columns for name in values):
             return with_own_nodes(read_edges(frame_table(columns, source), None))
     sketch = Sketch("edges", dict.fromkeys(given))
-    has_tuples = any(isinstance(node, tuple) for node in given)
+    kinds = {isinstance(node, tuple) for node in given}
     for node, others in given.items():
         is_list = is_listing(others) or isinstance(others, Mapping) or getattr(others, "ndim", 0) == 1
         listed = list(others) if is_list else [None]
-        # Pairs among plain nodes are tigramite's (parent, lag), or (neighbour, weight).
-        if not all(_is_node(other) and (has_tuples or not isinstance(other, tuple)) for other in listed):
+        # A pair beside plain nodes is tigramite's (parent, lag), a (neighbour, weight) or an edge.
+        if not all(_is_node(other) and isinstance(other, tuple) in kinds for other in listed):
             raise source.error(
                 f"{quoted(node)} maps to {quoted(others)}. Map each node to a list of neighbours."
             )

@@ -52,9 +52,10 @@ def from_networkx(graph: Graph, source: Source) -> Sketch:
     for node, data in graph.nodes(data=True):
         sketch.add_node(node, data)
     seen: set[Link] = set()
+    is_pdag = hasattr(graph, "undirected_edges")
     for u, v, data in graph.edges(data=True):
         others = {key: value for key, value in data.items() if key != "marks"}
-        marks = _own_marks(u, v, data)
+        marks = (LINE,) if is_pdag and graph.has_edge(v, u) else _own_marks(u, v, data)
         for mark in marks or [ARC if graph.is_directed() else LINE]:
             sketch.add_edge(u, v, mark, others)
             mark = mark if marks else sketch.links[-1][2]
