@@ -6,7 +6,7 @@ from typing import Any
 
 from sepopt.core.marks import ARC, BOTH, LINE
 from sepopt.core.terms import Node
-from sepopt.io.formats import tetrad
+from sepopt.io.formats import recovery, tetrad
 from sepopt.io.formats.edges import read_tuples
 from sepopt.io.formats.matrix import read_matrix
 from sepopt.io.sketch import Sketch
@@ -30,7 +30,7 @@ def read(source: Source, format: str) -> Sketch:
         rows = [[str(value) for value in row] for row in stored]
         if matrix := read_matrix(Table(source, rows, [1] * len(rows), ","), None):
             return matrix
-    return from_data(stored, source)
+    return recovery.from_json(source, stored) or from_data(stored, source)
 
 
 def from_data(stored: Any, source: Source) -> Sketch:

@@ -1,6 +1,7 @@
 """Tell apart the formats that are tables: an edge list, a matrix and SIF."""
 
 from sepopt.io.costs import has_cost_header
+from sepopt.io.formats import recovery
 from sepopt.io.formats.codings import MATRIX_CODINGS
 from sepopt.io.formats.edge_layout import SAMPLE, title_rows
 from sepopt.io.formats.edges import read_edges
@@ -22,6 +23,8 @@ def read(source: Source, format: str) -> Sketch:
     stated = None if format == "table" else format
     printed = None if source.is_workbook else printed_table(source)
     table = printed or unwrapped(read_table(source, _has_edge_header, _could_be_graph))
+    if recovered := recovery.from_table(table):
+        return recovered
     stated = stated or (printed and pcalg_coding(source))
     is_unknown = stated is None and not source.choices.columns and not _has_edge_header(table)
     if (is_unknown or stated in MATRIX_CODINGS) and (matrix := read_matrix(table, stated)):
