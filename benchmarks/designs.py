@@ -43,9 +43,7 @@ def public(tiers=("base", "hard", "open"), limit=LIMIT):
         proofs += is_proved
     print(f"\n{proofs} of {len(cases)} proved in {limit} s each. Peak memory: {peak_megabytes():.0f} MB.")
     if gains:
-        print(
-            f"On the {len(gains)} that take a thread 5 s or more, all cores gain {geometric_mean(gains):.2f}×."
-        )
+        print(f"Where a thread takes 5 s or more ({len(gains)}), the gain is {geometric_mean(gains):.2f}×.")
 
 
 def listed_random():

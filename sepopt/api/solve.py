@@ -18,7 +18,7 @@ from sepopt.core.result import Result
 from sepopt.core.settings import Settings, check_search_settings
 from sepopt.core.terms import Node, read_terms
 from sepopt.io.plans import read_plan
-from sepopt.io.reading import ReadingKeywords, graph_from, importance_from, notices_of
+from sepopt.io.reading import KeywordOnlyReading, graph_from, importance_from, notices_of
 from sepopt.solvers.minimise import check_solver_name
 
 MOST_INTERVENTIONS = 1_000_000
@@ -54,7 +54,7 @@ def solve(
     start: object = None,
     disable: Iterable[str] = (),
     progress: Callable[[Number | None, Number], object] | None = None,
-    **reading: Unpack[ReadingKeywords],
+    **reading: Unpack[KeywordOnlyReading],
 ) -> Result:
     """Find the cheapest m experiments that separate the graph's edges.
 
@@ -98,7 +98,7 @@ def solve(
         >>> result.status.value, result.cost
         ('optimal', 3)
     """
-    known = graph_from(graph, costs, cost, **{"format": format, "edges": edges, **reading})
+    known = graph_from(graph, costs, cost, format=format, edges=edges, **reading)
     clock = Clock(time_limit)
     terms = read_terms(
         known,

@@ -10,8 +10,13 @@ if TYPE_CHECKING:
     from sepopt.io.reading import Reading
 
 
-def add_graph_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("graph", metavar="GRAPH", help="a graph file, or - for standard input")
+def add_graph_arguments(parser: ArgumentParser, optional: bool = False) -> None:
+    parser.add_argument(
+        "graph",
+        metavar="GRAPH",
+        nargs="?" if optional else None,
+        help="a graph file, or - for standard input",
+    )
     parser.add_argument(
         "--costs", metavar="FILE", help="a table of node,cost (default: the graph file's costs, else 1 each)"
     )

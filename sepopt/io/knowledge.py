@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from itertools import product
+from typing import Any
 
 from sepopt.core.errors import InputError, counted, did_you_mean, listing
 from sepopt.core.marks import Graph, Node
@@ -160,7 +161,7 @@ def _from_table(table: Table, statements: _Statements) -> None:
 
 def _from_mapping(given: Mapping[str, object], statements: _Statements) -> None:
     for key, entries in given.items():
-        groups = list(entries) if isinstance(entries, Iterable) else [None]
+        groups: list[Any] = list(entries) if isinstance(entries, Iterable) else [None]
         if key not in ("tiers", "required", "forbidden") or not all(
             isinstance(group, list | tuple | set)
             if key == "tiers"

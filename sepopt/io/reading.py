@@ -34,11 +34,7 @@ from sepopt.io.tables.decimals import DECIMAL_MARKS, as_attribute
 from sepopt.io.tables.frames import columns_of, frame_table, is_frame
 
 
-class ReadingKeywords(TypedDict, total=False):
-    """The keywords of `read_graph`, which every function that takes a graph passes on."""
-
-    format: str | None
-    edges: str
+class KeywordOnlyReading(TypedDict, total=False):
     header: bool | None
     decimal: str | None
     encoding: str | None
@@ -48,6 +44,13 @@ class ReadingKeywords(TypedDict, total=False):
     two_way: str | None
     knowledge: object
     meek: bool
+
+
+class ReadingKeywords(KeywordOnlyReading, total=False):
+    """The keywords of `read_graph`, which every function that takes a graph passes on."""
+
+    format: str | None
+    edges: str
 
 
 @dataclass(frozen=True)

@@ -119,7 +119,8 @@ def _draw_graph(axes: Axes, view: PlanView, colours: Colours) -> None:
     size = float(np.clip(7000 / len(graph), 10, 420))
     _draw_known(axes, [(place[u], place[v], mark) for u, v, mark, _ in known], size, is_named)
     if circles := [0.78 * place[u] + 0.22 * place[v] for u, v in circled_ends(view.graph)]:
-        axes.scatter(*np.array(circles).T, s=size / 9, c="white", edgecolors=_INK, linewidths=0.7, zorder=4)
+        ring_x, ring_y = np.array(circles).T
+        axes.scatter(ring_x, ring_y, s=size / 9, c="white", edgecolors=_INK, linewidths=0.7, zorder=4)
     fills = [colours[node] for node in graph]
     axes.scatter(x, y, s=size, c=fills, edgecolors=_INK, linewidths=0.8 if is_named else 0.3, zorder=2)
     backing = {"facecolor": "white", "alpha": 0.75, "edgecolor": "none", "pad": 0.6}
