@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from sepopt.core.clock import Clock
 from sepopt.formulations.model import Model
 from sepopt.solvers.highs import add_rows, add_variables, checked, new_solver, set_options, solve
-from sepopt.solvers.rounding_cuts import Floats, SparseRows, rounding_cut
+from sepopt.solvers.rounding_cuts import Cut, Floats, SparseRows, rounding_cut
 
 # For each variable: its fixed value, or FREE. Variables beyond its end are free.
 Fixing = NDArray[np.int8]
@@ -75,11 +75,11 @@ class Relaxation:
         # Far enough along the ray of an infeasible program, the bound exceeds the cost of every variable.
         return self.bounded(None, ray * 1e6 * (1 + self.costs.sum()) / (np.abs(ray).max(initial=0) or 1))
 
-    def tighten(self, point: Floats, most: int) -> bool:
-        """Add up to `most` rounding cuts against the last solve's point, and drop the idle ones."""
+    def rounding_cuts(self, point: Floats, most: int) -> list[Cut]:
+        """Up to `most` cuts against the last solve's point, deepest first."""
         status, basic = self.highs.getBasicVariables()
         if status != _OK or self.own_rows:
-            return False
+            return []
         distance = np.where(basic >= 0, np.abs(point - point.round())[np.maximum(basic, 0)], 0)
         activity, found = self._rows.times(point), {}
         for place in np.argsort(-distance, kind="stable")[: min(3 * most, int((distance > 0.02).sum()))]:
@@ -88,12 +88,16 @@ class Relaxation:
             self.clock.effort += 2e-4 + 3e-8 * (len(point) + len(basic))
             if status == _OK and (cut := rounding_cut(self._rows, multipliers, point, activity)):
                 found[cut.terms] = cut
-        self._drop_rows(self._is_cut & (self._rows.high - activity > 1e-6))
+        return sorted(found.values(), key=lambda cut: -cut.depth)[:most]
+
+    def tighten(self, point: Floats, most: int) -> bool:
+        """Add rounding cuts, and drop the idle ones. They stay out of the model."""
         cuts = Model()
-        for cut in sorted(found.values(), key=lambda cut: -cut.depth)[:most]:
+        for cut in self.rounding_cuts(point, most):
             cuts.add(cut.terms, high=cut.high)
+        self._drop_rows(self._is_cut & (self._rows.high - self._rows.times(point) > 1e-6))
         self._add_rows(cuts, 0)
-        return bool(found)
+        return bool(cuts.low)
 
     def estimate(self, fixing: Fixing, iterations: int) -> float:
         """A quick guess at `value`, for choosing a branch. It proves nothing."""

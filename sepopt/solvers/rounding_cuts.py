@@ -54,11 +54,15 @@ class SparseRows:
 
 
 class Cut(NamedTuple):
-    """Σ terms ≤ high. The point lies `depth` beyond it."""
+    """Σ terms ≤ high. The point lies `depth` beyond it. The other fields let a checker derive it again."""
 
     terms: tuple[tuple[int, int], ...]
     high: int
     depth: float
+    divisor: int
+    rows: list[int]
+    factors: list[int]
+    flipped: list[int]
 
 
 def rounding_cut(rows: SparseRows, multipliers: Floats, point: Floats, activity: Floats) -> Cut | None:
@@ -102,4 +106,6 @@ def rounding_cut(rows: SparseRows, multipliers: Floats, point: Floats, activity:
     if depth < _LEAST_DEPTH or np.abs(coefficients).max() > _LARGEST_COEFFICIENT:
         return None
     kept = np.flatnonzero(coefficients)
-    return Cut(tuple(zip(variables[kept].tolist(), coefficients[kept].tolist(), strict=True)), most, depth)
+    terms = tuple(zip(variables[kept].tolist(), coefficients[kept].tolist(), strict=True))
+    whole = factors.astype(int).tolist()
+    return Cut(terms, most, depth, int(divisor), used.tolist(), whole, variables[flipped].tolist())

@@ -229,7 +229,8 @@ def _stuck_nodes(
                     crowd[count] = network.members[i]
                     count += path.is_open[network.members[i]]
                 work += 5 + 2 * count
-                if stuck := _crowded(crowd, count, path.options, path.room, palette, union, scratch):
+                stuck = _crowded(crowd, count, path.options, path.room, palette, union, scratch)
+                if stuck:
                     return stuck, work
     return 0, work
 
@@ -311,12 +312,14 @@ def decide(
             if not _descend(path, depth, top, activity):
                 return 1
         v, stuck = path.node[depth], 0
-        if (vector := _next_vector(untried[depth], chosen[v])) >= 0:
+        vector = _next_vector(untried[depth], chosen[v])
+        if vector >= 0:
             chosen[v], top = vector, _prune(path, network, palette, v, vector, top)
             changes = trail[path.mark[depth] : top]
             stuck, spent = _stuck_nodes(path, network, palette, changes, crowd, union, scratch, checked)
             work -= 10 + (network.starts[v + 1] - network.starts[v]) * words + spent
-            if descending := not stuck:
+            descending = not stuck
+            if descending:
                 continue
         _blame(path, depth, crowd[:stuck], why, core, activity)
         depth, top = _jump_back(path, why, depth, top)
