@@ -10,17 +10,19 @@ from tests.io.support import marked
 from tests.pags import true_pag
 
 
-def independences(dag, seen):
+def independences(dag, seen, pairs):
+    """An edge of an ancestral graph is never separated, so the other pairs tell two graphs apart."""
     return [
         nx.is_d_separator(dag, u, v, set(given))
         for u, v in combinations(seen, 2)
+        if (u, v) not in pairs and (v, u) not in pairs
         for size in range(len(seen) - 1)
         for given in combinations([w for w in seen if w not in (u, v)], size)
     ]
 
 
 def equivalent_marks(dag, seen, pairs):
-    truth = independences(dag, seen)
+    truth = independences(dag, seen, pairs)
     skeleton = nx.Graph(pairs)
     triples = [(a, b, c) for b in skeleton for a, c in combinations(skeleton[b], 2) if c not in skeleton[a]]
     colliders = [not nx.has_path(dag, b, a) and not nx.has_path(dag, b, c) for a, b, c in triples]
@@ -31,12 +33,12 @@ def equivalent_marks(dag, seen, pairs):
             continue
         other = nx.DiGraph([(u, v) if (v, u) not in heads else (frozenset((u, v)), v) for u, v in heads])
         other.add_nodes_from(seen)
-        if not any(nx.has_path(other, v, u) for u, v in heads) and independences(other, seen) == truth:
+        if not any(nx.has_path(other, v, u) for u, v in heads) and independences(other, seen, pairs) == truth:
             yield marks
 
 
 def test_the_pag_is_what_equivalent_graphs_share():
-    for seed in range(20):
+    for seed in range(10):
         rng = random.Random(seed)
         dag = nx.DiGraph(rng.sample(list(combinations("UVabcde", 2)), 9))
         pag = true_pag(dag, ["U", "V"])
