@@ -37,6 +37,8 @@ if TYPE_CHECKING:
     from sepopt.lab import exact_test as exact_test
     from sepopt.lab import recover as recover
     from sepopt.lab import simulate as simulate
+    from sepopt.lab.rounds import NextExperiment as NextExperiment
+    from sepopt.lab.rounds import next_experiment as next_experiment
     from sepopt.views.plan import write_plan as write_plan
 
 __version__ = "0.2.0"
@@ -51,6 +53,7 @@ _HOMES = {
     "Hunt": "auditing.hunting",
     "IndependentSetResult": "core.result",
     "InputError": "core.errors",
+    "NextExperiment": "lab.rounds",
     "Promise": "core.result",
     "Recovery": "lab",
     "Result": "core.result",
@@ -68,6 +71,7 @@ _HOMES = {
     "generate": "graphs.generators",
     "hunt": "auditing.hunting",
     "max_weight_independent_set": "api.mis",
+    "next_experiment": "lab.rounds",
     "read_audit": "auditing.results",
     "read_graph": "io",
     "read_plan": "io.plans",
@@ -84,6 +88,10 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         if name == "algorithms":
             return import_module("sepopt.algorithms")
+        if (
+            name == "next"
+        ):  # Named like its command, but kept from `import *`, where it would hide the builtin.
+            return __getattr__("next_experiment")
         if name not in _HOMES:
             raise AttributeError(f"module 'sepopt' has no attribute {name!r}")
         globals()[name] = getattr(import_module(f"sepopt.{_HOMES[name]}"), name)

@@ -40,8 +40,9 @@ def add_graph_arguments(parser: ArgumentParser, optional: bool = False) -> None:
     group.add_argument(
         "--format",
         metavar="NAME",
-        help="edges, matrix, causal-learn, pcalg, dream, tetrad, dagitty, bif, bnlearn, dot, gml, graphml, "
-        "sif, adjlist, arrows, json or dimacs (default: detected)",
+        help="edges, matrix, causal-learn, pcalg, lingam, dream, tetrad, dagitty, bif, hugin, genie, "
+        "bnlearn, dot, gml, graphml, gexf, xgmml, pajek, sif, adjlist, arrows, json or dimacs "
+        "(default: detected)",
     )
     group.add_argument("--header", choices=["yes", "no"], help="whether the graph's first row is a header")
     group.add_argument(

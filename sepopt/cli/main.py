@@ -25,6 +25,7 @@ COMMANDS = {
     "hunt": "search for a method's worst instance",
     "simulate": "draw data for each experiment of a design",
     "recover": "turn the data of the experiments into arrows",
+    "next": "choose the experiment to run now, when going round by round",
 }
 
 

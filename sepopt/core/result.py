@@ -190,6 +190,7 @@ class IndependentSetResult:
     seconds: float
     promise: Promise | None = None
     notes: list[str] = field(default_factory=list)
+    certified: bool = False
 
     def to_json(self) -> dict[str, Any]:
         """The object that `mis --json` prints."""

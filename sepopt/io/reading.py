@@ -27,6 +27,8 @@ from sepopt.io.costs import (
 )
 from sepopt.io.formats import read_sketch
 from sepopt.io.knowledge import read_knowledge
+from sepopt.io.objects import sketch_object
+from sepopt.io.objects.libraries import has_hidden_nodes
 from sepopt.io.selection import SELECTIONS, Census, select_edges
 from sepopt.io.sketch import Sketch, unknown_choice
 from sepopt.io.source import Choices, FilePath, Source, open_source, quoted
@@ -185,6 +187,8 @@ def read(
         source, sketch = _sketch(given, format, edges, choices)
         if choices.two_way:
             sketch.feedback = choices.two_way == "feedback"
+        if edges == "unoriented":
+            sketch.open_unstated(source)
         graph = sketch.to_networkx(source)
         sketch.links.clear()
         census = Census.of(graph)
@@ -201,7 +205,7 @@ def read(
             f"{listing(list(map(quoted, latent)), 5)}. That leaves {Census.of(chosen)}."
         )
     chosen.graph.update({"notices": source.notices, "edges": edges} | ({"latent": latent} if latent else {}))
-    if getattr(sketch, "unmarked", False):
+    if sketch.unmarked:
         chosen.graph["unmarked"] = True
     if isinstance(given, nx.Graph) and edges == "all":  # Reading it again must not change the question.
         chosen.graph.update(
@@ -236,7 +240,9 @@ def _is_whole(graph: Graph) -> bool:
 
 def _is_ready(graph: object) -> bool:
     """Another library's subclass may hold marks or hidden nodes in its own way."""
-    return type(graph) in (nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph)
+    return type(graph) in (nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph) and not has_hidden_nodes(
+        graph
+    )
 
 
 def _is_path(value: object) -> bool:
@@ -271,8 +277,6 @@ def _sketch(given: object, format: str | None, edges: str, choices: Choices) -> 
     if isinstance(given, str | os.PathLike):
         source = replace(open_source(given, choices), can_pick=True)
         return source, read_sketch(source, format)
-    from sepopt.io.objects import sketch_object
-
     source = Source(f"the {type(given).__name__}", b"", choices)
     return source, sketch_object(given, source, format, needs_arcs=edges not in ("all", "unoriented"))
 
@@ -326,11 +330,18 @@ def _knowledge(given: Any, graph: Graph, source: Source) -> Knowledge | None:
 
 def _note_lookalikes(graph: Graph, source: Source) -> None:
     seen: dict[str, Node] = {}
+    pairs = []
     for node in graph:
         likeness = unicodedata.normalize("NFKC", str(node)).casefold().strip("#.\u200b ")
         if (other := seen.setdefault(likeness, node)) is not node:
-            source.note(f"{quoted(other)} and {quoted(node)} look alike, and were read as different nodes.")
-            return
+            pairs.append((other, node))
+    if pairs:
+        is_case = all(str(u) != str(v) and str(u).casefold() == str(v).casefold() for u, v in pairs)
+        shown = "; ".join(f"{quoted(u)} and {quoted(v)}" for u, v in pairs[:5])
+        source.note(
+            f"{shown}{f'; and {len(pairs) - 5} more pairs' * bool(pairs[5:])} look alike"
+            f"{' (they differ only in case)' * is_case}, and were read as different nodes."
+        )
 
 
 @contextmanager

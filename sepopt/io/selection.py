@@ -71,7 +71,7 @@ def select_edges(
     else:
         chosen = _from_dag(_as_dag(graph, edges, source), edges, knowledge, meek, source)
     if sketch.format == "matrix" and edges in ("essential", "covered", "moral"):
-        source.note("arcs were read from row to column. For pcalg's column to row, pass --format pcalg.")
+        source.note("arcs were read from row to column. For column to row, pass --format pcalg or lingam.")
     if edges != "all":
         source.note(f"--edges {edges} gives {counted(count_marks(chosen).total(), 'edge')} to separate.")
     return chosen

@@ -14,7 +14,9 @@ from sepopt.views.recovery_protocol import protocol
 _STYLE = """
 body { font: 16px/1.45 system-ui, sans-serif; color: #22303c }
 body { max-width: 62rem; margin: 2rem auto; padding: 0 1rem }
-svg { width: 100%; height: auto }
+h1 { font-size: clamp(1.4rem, 5vw, 2rem) }
+.picture { overflow-x: auto }
+svg { width: 100%; min-width: 44rem; height: auto }
 .sheets { display: flex; flex-wrap: wrap; gap: 1.5rem 2.5rem; align-items: flex-start }
 table { border-collapse: collapse; min-width: 15rem }
 caption { text-align: left; font-weight: 600; padding: .3rem 0 }
@@ -32,7 +34,7 @@ def as_html(view: PlanView) -> str:
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{view.title}</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
         f"<h1>{view.title}</h1>\n<p>{escape(printable(view.verdict))}</p>",
-        picture[picture.index("<svg") :],
+        f'<div class="picture">{picture[picture.index("<svg") :]}</div>',
         "<h2>Run sheet</h2>\n<p>These are the targets of each experiment. How to run them is said below.</p>",
         '<div class="sheets">',
         *(_experiment(view, number) for number in view.used),

@@ -4,6 +4,7 @@ import io
 import math
 import textwrap
 import warnings
+from collections.abc import Collection
 from typing import Any
 
 import matplotlib
@@ -19,7 +20,7 @@ from numpy.typing import NDArray
 
 from sepopt.core.errors import counted
 from sepopt.core.marks import ARC, BOTH, LINE, circled_ends
-from sepopt.core.terms import Graph, Node, adjacent_pairs
+from sepopt.core.terms import Graph, Node, Pair, adjacent_pairs
 from sepopt.io.source import printable
 from sepopt.io.writing import amount_text
 from sepopt.views.plan_view import PlanView
@@ -67,8 +68,22 @@ def draw(view: PlanView, with_title: bool = True) -> Figure:
         verdict = textwrap.fill(printable(view.verdict), 110, max_lines=3)
         figure.suptitle(f"{view.title}\n{verdict}", color=_INK)
     colours = _colours(view)
-    _draw_graph(left, view, colours)
+    key = "Same colour: set in the same experiments. White: only observed."
+    _draw_graph(left, view.graph, colours, view.unseparated, key)
     _draw_matrix(right, view, colours)
+    return _as_plain_text(figure)
+
+
+def draw_members(graph: Graph, members: Collection[Node], title: str) -> Figure:
+    """The graph alone, with these nodes filled."""
+    figure = Figure(figsize=(7, 6.5) if len(graph) <= 25 else (10, 9.5), layout="constrained")
+    figure.suptitle(textwrap.fill(printable(title), 70, max_lines=3), color=_INK)
+    colours = dict.fromkeys(graph, "white") | dict.fromkeys(members, _COLOURS[0])
+    _draw_graph(figure.add_subplot(), graph, colours, [], "Blue: chosen.")
+    return _as_plain_text(figure)
+
+
+def _as_plain_text(figure: Figure) -> Figure:
     # A name between two dollar signs is no formula.
     for text in figure.findobj(Text):
         text.set(parse_math=False, usetex=False)
@@ -90,24 +105,20 @@ def _label(node: Node) -> str:
     return name if len(name) <= 24 else f"{name[:11]}…{name[-12:]}"
 
 
-def _draw_graph(axes: Axes, view: PlanView, colours: Colours) -> None:
+def _draw_graph(axes: Axes, whole: Graph, colours: Colours, unseparated: list[Pair], legend: str) -> None:
     axes.set_axis_off()
     pairs, known = (
-        adjacent_pairs(view.graph),
-        [
-            link
-            for link in view.graph.graph.get("known", ())
-            if link[0] in view.graph and link[1] in view.graph
-        ],
+        adjacent_pairs(whole),
+        [link for link in whole.graph.get("known", ()) if link[0] in whole and link[1] in whole],
     )
     graph = nx.Graph([*pairs, *(link[:2] for link in known)])
-    lone = len(view.graph) - len(graph)
+    lone = len(whole) - len(graph)
     if not 0 < len(graph) <= MOST_DRAWN:
         reason = f"{len(graph):,} nodes are too many to draw." if graph else "The graph has no edges."
         axes.text(0.5, 0.5, reason, ha="center", color=_INK, transform=axes.transAxes)
         return
     place = _layout(graph)
-    missed = set(map(frozenset, view.unseparated))
+    missed = set(map(frozenset, unseparated))
     is_named = len(graph) <= _MOST_NAMED
     for is_missed, colour, style in ((False, _INK if known else _GREY, "solid"), (True, _RED, "dashed")):
         lines = [(place[u], place[v]) for u, v in pairs if (frozenset((u, v)) in missed) == is_missed]
@@ -118,7 +129,7 @@ def _draw_graph(axes: Axes, view: PlanView, colours: Colours) -> None:
     x, y = np.array([place[node] for node in graph]).T
     size = float(np.clip(7000 / len(graph), 10, 420))
     _draw_known(axes, [(place[u], place[v], mark) for u, v, mark, _ in known], size, is_named)
-    if circles := [0.78 * place[u] + 0.22 * place[v] for u, v in circled_ends(view.graph)]:
+    if circles := [0.78 * place[u] + 0.22 * place[v] for u, v in circled_ends(whole)]:
         ring_x, ring_y = np.array(circles).T
         axes.scatter(ring_x, ring_y, s=size / 9, c="white", edgecolors=_INK, linewidths=0.7, zorder=4)
     fills = [colours[node] for node in graph]
@@ -131,7 +142,7 @@ def _draw_graph(axes: Axes, view: PlanView, colours: Colours) -> None:
             size=10 if len(graph) <= 25 else 7, color=_INK, bbox=backing,
         )  # fmt: skip
     axes.margins(0.08)
-    key = ["Same colour: set in the same experiments.", "White: only observed."]
+    key = [legend]
     key += ["Grey: any other combination."] * (_GREY in fills) + ["Dashed red: left unseparated."] * bool(
         missed
     )

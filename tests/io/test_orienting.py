@@ -74,8 +74,8 @@ def test_covered_edges_give_the_cheapest_plan_that_leaves_one_dag():
         rivals = [
             set(arcs) - set(other)
             for flips in product((1, -1), repeat=len(arcs))
-            if colliders(other := [a[::f] for a, f in zip(arcs, flips, strict=True)], dag.to_undirected(True))
-            == colliders(arcs, dag.to_undirected(True))
+            if colliders(other := [a[::f] for a, f in zip(arcs, flips, strict=True)], dag.to_undirected())
+            == colliders(arcs, dag.to_undirected())
             and -1 in flips
             and nx.is_directed_acyclic_graph(nx.DiGraph(other))
         ]
