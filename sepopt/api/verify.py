@@ -1,0 +1,137 @@
+"""`verify_certificate`: run the checker, and compare the claim with the caller's own problem."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, Unpack
+
+from sepopt.certifying.claims import Claim, describe
+from sepopt.checking import certificates as checker
+from sepopt.core.amounts import Amount, plain
+from sepopt.core.errors import InputError
+from sepopt.core.terms import Node, read_terms
+from sepopt.io.reading import ReadingKeywords, graph_from, importance_from
+
+
+@dataclass(frozen=True)
+class CertificateVerdict:
+    """The answer of `verify_certificate`. It is true if the certificate is accepted.
+
+    Attributes:
+        accepted: Whether the argument proves the claim, and the claim is about the given problem.
+        message: What is proved; or the line and the rule that fail; or how the problems differ.
+        claim: The fields of the first line, if the argument proves them.
+
+    Examples:
+        >>> import sepopt
+        >>> _ = sepopt.solve([("a", "b")], 1, certificate="edge.proof")
+        >>> verify_certificate("edge.proof").claim["bound"]
+        1
+    """
+
+    accepted: bool
+    message: str
+    claim: dict[str, Any] | None = field(default=None, repr=False)
+
+    def __bool__(self) -> bool:
+        return self.accepted
+
+
+def verify_certificate(
+    path: str | os.PathLike[str],
+    graph: object = None,
+    costs: object = None,
+    *,
+    m: int | None = None,
+    strong: bool | None = None,
+    epsilon: Amount | None = None,
+    miss: Amount | None = None,
+    forbid: Iterable[Node] | None = None,
+    max_size: int | None = None,
+    budget: Amount | None = None,
+    importance: object = None,
+    **reading: Unpack[ReadingKeywords],
+) -> CertificateVerdict:
+    """Check a certificate in whole numbers, with no solver. If it is accepted, its claim is true.
+
+    With a graph, the claim must also have that graph's nodes, edges, circles and costs, and each
+    limit that is given here. A file that is no certificate raises an `InputError`.
+
+    Args:
+        path: The certificate, gzipped if it ends in ".gz".
+        graph: A file or an object, as for `read_graph`.
+        costs: The cost of each node, as for `read_graph`.
+        m: The number of experiments.
+        strong: Whether the claim is about strongly separating designs.
+        epsilon: The allowance, as ⌊epsilon × n²⌋ edges.
+        miss: The allowance, as a number of edges or a share such as "5%".
+        forbid: The nodes that no experiment may set.
+        max_size: The most nodes in one experiment.
+        budget: The most that a design may cost.
+        importance: What each edge counts for, as for `solve`.
+        **reading: The keywords of `read_graph`, such as `edges`.
+
+    Examples:
+        >>> import sepopt
+        >>> triangle = [("a", "b"), ("b", "c"), ("a", "c")]
+        >>> sepopt.solve(triangle, 2, certificate="triangle.proof").certified
+        True
+        >>> verify_certificate("triangle.proof", triangle, m=2).accepted
+        True
+        >>> verify_certificate("triangle.proof", triangle[:2]).message
+        'The claim is about another problem: they differ in the edge a - c.'
+    """
+    limits: dict[str, Any] = {"epsilon": epsilon, "miss": miss, "max_size": max_size, "budget": budget}
+    if graph is not None:
+        known = graph_from(graph, costs, **reading)
+        terms = read_terms(known, forbid=forbid, importance=importance_from(importance, known), **limits)
+    elif reading or any(x is not None for x in (costs, m, strong, forbid, importance, *limits.values())):
+        raise InputError("Costs and limits are compared together with a graph. Give the graph too.")
+    try:
+        proved = checker.check(checker.read_lines(os.fspath(path)))
+    except checker.Unreadable as error:
+        raise InputError(f"{path}, {error}. Give a file that --certificate wrote.") from None
+    except checker.Refused as error:
+        return CertificateVerdict(False, str(error))
+    claim = proved.fields
+    if graph is not None:
+        kind = "strong" if strong else "separating" if strong is not None else claim["kind"]
+        ours = describe(known, terms, kind.replace("mixed", "separating"), claim.get("m") if m is None else m)
+        if difference := _difference(ours, claim):
+            return CertificateVerdict(False, f"The claim is about another problem: they differ in {difference}.", claim)
+    return CertificateVerdict(True, proved.summary, claim)
+
+
+def _difference(ours: Claim, theirs: Claim) -> str | None:
+    """The first thing that `ours` states and `theirs` does not share, whatever the order of their nodes."""
+    name = str if len(set(map(str, ours["nodes"]))) == len(ours["nodes"]) else repr
+    first, second = (_statements(claim, list(map(name, claim["nodes"]))) for claim in (ours, theirs))
+    for field_name, stated in first.items():
+        if field_name in ours and (odd := stated ^ second.get(field_name, set())):
+            return min(odd)
+    return None
+
+
+def _statements(claim: Claim, names: list[str]) -> dict[str, set[str]]:
+    edges = [" - ".join(sorted(_quoted(names[v]) for v in edge)) for edge in claim["edges"]]
+    cost_unit, worth_unit = (Fraction(1, claim.get(key) or 1) for key in ("scale", "importance_scale"))
+    worths = zip(edges, claim.get("importance", [1] * len(edges)), strict=True)
+    return {
+        "nodes": {f"the node {_quoted(name)}" for name in names},
+        "format": {f"the number of nodes ({len(names)})"},
+        "edges": {f"the edge {edge}" for edge in edges},
+        "costs": {f"the cost of {x} ({c * cost_unit})" for x, c in zip(map(_quoted, names), claim["costs"], strict=True)},
+        "kind": {f"the kind ({claim['kind']})"},
+        "alone": {f"the circle of {_quoted(names[u])} towards {_quoted(names[v])}" for u, v in claim.get("alone", ())},
+        "importance": {f"the importance of {edge} ({worth * worth_unit})" for edge, worth in worths},
+        "forbidden": {f"whether {_quoted(names[v])} is forbidden" for v in claim.get("forbidden", ())},
+    } | {
+        key: {f"{key} ({plain(claim[key] * unit)})"}
+        for key, unit in (("m", 1), ("max_size", 1), ("allowance", worth_unit), ("budget", cost_unit))
+        if key in claim
+    }
+
+
+def _quoted(name: str) -> str:
+    return name if name.isalnum() else repr(name)
