@@ -99,7 +99,9 @@ def verify_certificate(
         kind = "strong" if strong else "separating" if strong is not None else claim["kind"]
         ours = describe(known, terms, kind.replace("mixed", "separating"), claim.get("m") if m is None else m)
         if difference := _difference(ours, claim):
-            return CertificateVerdict(False, f"The claim is about another problem: they differ in {difference}.", claim)
+            return CertificateVerdict(
+                False, f"The claim is about another problem: they differ in {difference}.", claim
+            )
     return CertificateVerdict(True, proved.summary, claim)
 
 
@@ -121,9 +123,15 @@ def _statements(claim: Claim, names: list[str]) -> dict[str, set[str]]:
         "nodes": {f"the node {_quoted(name)}" for name in names},
         "format": {f"the number of nodes ({len(names)})"},
         "edges": {f"the edge {edge}" for edge in edges},
-        "costs": {f"the cost of {x} ({c * cost_unit})" for x, c in zip(map(_quoted, names), claim["costs"], strict=True)},
+        "costs": {
+            f"the cost of {x} ({c * cost_unit})"
+            for x, c in zip(map(_quoted, names), claim["costs"], strict=True)
+        },
         "kind": {f"the kind ({claim['kind']})"},
-        "alone": {f"the circle of {_quoted(names[u])} towards {_quoted(names[v])}" for u, v in claim.get("alone", ())},
+        "alone": {
+            f"the circle of {_quoted(names[u])} towards {_quoted(names[v])}"
+            for u, v in claim.get("alone", ())
+        },
         "importance": {f"the importance of {edge} ({worth * worth_unit})" for edge, worth in worths},
         "forbidden": {f"whether {_quoted(names[v])} is forbidden" for v in claim.get("forbidden", ())},
     } | {

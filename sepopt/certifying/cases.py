@@ -95,7 +95,10 @@ class Part:
                 if sets and not self.program.contradiction:
                     from sepopt.exact.levels.set_pricing import SetPricing
 
-                    self.program, self._root = Program(*self._arguments), _Case(self._root.why, self._root.fixing)
+                    self.program, self._root = (
+                        Program(*self._arguments),
+                        _Case(self._root.why, self._root.fixing),
+                    )
                     tree = self._tree(SetPricing(self.program, sets, clock), rounding=False)
 
     def _tree(self, relaxation: Relaxation, rounding: bool) -> Iterator[None]:
@@ -131,7 +134,9 @@ class Part:
         if relaxed.point is None and not len(fractional) and (broken := self._broken_row(fixing)):
             case.why = _Sum(self.impossible, [broken])
             return []
-        if (relaxed.point is not None or not len(fractional)) and self._cut(case, relaxed, point, len(fractional)):
+        if (relaxed.point is not None or not len(fractional)) and self._cut(
+            case, relaxed, point, len(fractional)
+        ):
             return [] if self._is_closed(case, relaxed) else [case]
         if self._is_closed(case, relaxed, keep=case is self._root):
             return []
@@ -143,12 +148,18 @@ class Part:
         else:
             values = point.round().astype(int).tolist()
             overshoots = self._overshoots(values)
-            case.why = _Sum(self.impossible, [Step("allowance", [[1]])]) if overshoots else _Sum(program.model.value(values))
+            case.why = (
+                _Sum(self.impossible, [Step("allowance", [[1]])])
+                if overshoots
+                else _Sum(program.model.value(values))
+            )
             return []
         halves = []
         for side in (0, 1):
             fixing[variable] = side
-            halves.append(_Case(case.why, fixing.copy(), (variable, side, abs(side - point[variable]), relaxed.value)))
+            halves.append(
+                _Case(case.why, fixing.copy(), (variable, side, abs(side - point[variable]), relaxed.value))
+            )
         case.split = program.facts[variable], halves[0], halves[1]
         return halves if point[variable] > 0.5 else halves[::-1]
 
@@ -162,7 +173,9 @@ class Part:
             weights = getattr(self.relaxation, "weights", [])
             table = np.maximum(-relaxed.duals[:own], 0).reshape(len(weights), self.problem.n + 1)[:, :-1]
             duals, prices = (-relaxed.duals[own:][used]).tolist(), list(zip(weights, table, strict=True))
-            case.why = _Sum(relaxed.bound, steps, duals, Fraction(relaxed.value), self.relaxation.grain, prices)
+            case.why = _Sum(
+                relaxed.bound, steps, duals, Fraction(relaxed.value), self.relaxation.grain, prices
+            )
         return case.why.bound >= self.ceiling
 
     def _cut(self, case: _Case, relaxed: Relaxed, point: Floats, fractional: int) -> bool:
@@ -204,7 +217,9 @@ class Part:
         return sum(worth * values[x] for worth, x in excuses) > self.problem.allowance
 
     def _broken_row(self, fixing: Fixing) -> Step | None:
-        for step, (variables, coefficients, _, most) in zip(self.program.steps, self.program.model.rows(), strict=True):
+        for step, (variables, coefficients, _, most) in zip(
+            self.program.steps, self.program.model.rows(), strict=True
+        ):
             if sum(c for x, c in zip(variables, coefficients, strict=True) if fixing[x]) > (most or 0):
                 step.justify()
                 return step
@@ -240,7 +255,9 @@ class Part:
         for weight, prices in why.prices:
             coarser = max(0, math.frexp(prices.max())[1] + bits - _PRICE_BITS)
             whole = np.ldexp(prices, bits - coarser).astype(np.int64).tolist()
-            if priced := [x for v, price in zip(self.program.names, whole, strict=True) if price for x in (v, price)]:
+            if priced := [
+                x for v, price in zip(self.program.names, whole, strict=True) if price for x in (v, price)
+            ]:
                 writer.cite(self._sets)
                 cited += writer.write("stable", [weight], priced), 1 << coarser + shift
         writer.write("close", [(1 << bits + shift) // why.grain], cited)

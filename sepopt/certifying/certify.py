@@ -81,7 +81,12 @@ def certify(result: Result, graph: Graph, terms: Terms, path: FilePath, time_lim
 
 
 def certify_set(
-    result: IndependentSetResult, graph: Graph, terms: Terms, complement: bool, path: FilePath, time_limit: float | None
+    result: IndependentSetResult,
+    graph: Graph,
+    terms: Terms,
+    complement: bool,
+    path: FilePath,
+    time_limit: float | None,
 ) -> IndependentSetResult:
     """The same for an independent set: what it leaves out is the cost of a design with m = n."""
     run = _Run(result, time_limit)
@@ -96,7 +101,11 @@ def certify_set(
     rows = [int(node not in inside) for node in graph]
     total, is_tight = sum(problem.weights), result.status == Status.OPTIMAL
     weight = total - problem.cost(rows)
-    most = math.floor(weight * (1 + _tolerance(terms))) if is_tight else max(weight, _scaled(result.upper_bound, scale))
+    most = (
+        math.floor(weight * (1 + _tolerance(terms)))
+        if is_tight
+        else max(weight, _scaled(result.upper_bound, scale))
+    )
     if is_tight and most < total:
         problem = problem.changed(tolerance=Fraction(most - weight, total - weight))
     goal, writer = Goal(problem, total - most, rows, is_tight), Writer()
@@ -146,7 +155,9 @@ class _Run:
     def prove(self, goals: Sequence[Goal]) -> None:
         self._run(lambda clock: [goal.prove(clock) for goal in goals], _PROOF_SHARE)
         if any(goal.is_false and goal.is_tight for goal in goals):
-            raise VerificationError("The proof met a design that the search ruled out. Please report this input.")
+            raise VerificationError(
+                "The proof met a design that the search ruled out. Please report this input."
+            )
 
     def finish(self, claim: Claim, writer: Writer, path: FilePath) -> bool:
         """Check the certificate and write it. Say whether there was time to accept it."""
@@ -162,7 +173,9 @@ class _Run:
         try:
             is_accepted = self._run(lambda clock: checker.check(watched(clock)), 1)
         except (checker.Refused, checker.Unreadable) as error:
-            raise VerificationError(f"The checker refused the certificate: {error}. Please report this input.") from None
+            raise VerificationError(
+                f"The checker refused the certificate: {error}. Please report this input."
+            ) from None
         write_atomically(path, content)
         return is_accepted
 
@@ -174,4 +187,6 @@ class _Run:
 
     def report(self, result: _Result, certified: bool, *notes: str) -> _Result:
         seconds = time.perf_counter() - self.started
-        return replace(result, certified=certified, stop=self.stop, seconds=seconds, notes=[*result.notes, *notes])
+        return replace(
+            result, certified=certified, stop=self.stop, seconds=seconds, notes=[*result.notes, *notes]
+        )

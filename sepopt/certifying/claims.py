@@ -19,7 +19,9 @@ def describe(graph: Graph, terms: Terms, kind: str, m: int | None = None) -> Cla
     """The fields that state the problem. Without m, it is that of an independent set or a clique."""
     place = {node: v for v, node in enumerate(graph)}
     pairs = sorted((sorted((place[u], place[v])), frozenset((u, v))) for u, v in adjacent_pairs(graph))
-    costs, scale = _whole(_given_cost(graph, node) if node in terms.forbidden else terms.costs[node] for node in graph)
+    costs, scale = _whole(
+        _given_cost(graph, node) if node in terms.forbidden else terms.costs[node] for node in graph
+    )
     is_mixed = m is not None and kind != "strong" and bool(terms.circles)
     claim: Claim = {"format": FORMAT, "kind": "mixed" if is_mixed else kind} | ({} if m is None else {"m": m})
     claim |= {"nodes": list(map(json_name, graph)), "costs": costs, "edges": [edge for edge, _ in pairs]}
@@ -69,4 +71,6 @@ def problem_of(claim: Claim, tolerance: Fraction) -> Problem:
         frozenset(claim.get("forbidden", ())),
         claim.get("max_size"),
         tolerance=tolerance,
-    ).with_needs([FORWARD * ((u, v) in alone) + BACKWARD * ((v, u) in alone) for u, v in edges] if alone else None)
+    ).with_needs(
+        [FORWARD * ((u, v) in alone) + BACKWARD * ((v, u) in alone) for u, v in edges] if alone else None
+    )

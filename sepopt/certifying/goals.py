@@ -18,7 +18,9 @@ class Goal:
     the target is believed to be within reach, and no effort goes into lower bounds along the way.
     """
 
-    def __init__(self, problem: Problem, target: int | None, rows: Rows | None = None, is_tight: bool = True) -> None:
+    def __init__(
+        self, problem: Problem, target: int | None, rows: Rows | None = None, is_tight: bool = True
+    ) -> None:
         self.problem, self.rows, self.is_tight = problem, rows, is_tight
         self.target = math.inf if target is None else target
         self.dropped: list[int] = []
@@ -46,7 +48,11 @@ class Goal:
                 before = part.proved[0]
                 if not next(steps, True):
                     going.append((steps, part, unit))
-                bound = math.inf if part.proved[0] == part.impossible else bound + (part.proved[0] - before) * unit
+                bound = (
+                    math.inf
+                    if part.proved[0] == part.impossible
+                    else bound + (part.proved[0] - before) * unit
+                )
             turns = going
         self.is_false = bound < self.target and all(part.proved[0] >= part.ceiling for part, _ in self.parts)
 
@@ -60,7 +66,9 @@ class Goal:
         left = {v for v in range(problem.n) if near[v]}
         if problem.strong and problem.is_plain and problem.m >= 2:
             # So few neighbours leave a unit vector free, and nothing is lost by forgetting the node.
-            left, self.dropped = peel_below(dict(enumerate(near)), left, (problem.m - 1) // (problem.m // 2) + 1)
+            left, self.dropped = peel_below(
+                dict(enumerate(near)), left, (problem.m - 1) // (problem.m // 2) + 1
+            )
         groups = [sorted(left)] if left else []
         if not problem.allowance and problem.max_size is None:
             first: dict[object, int] = {}

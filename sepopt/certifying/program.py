@@ -76,7 +76,9 @@ class Program(LevelModel):
     def _named(self, nodes: Iterable[int]) -> list[int]:
         return [self.names[v] for v in nodes]
 
-    def _add(self, step: Step, counted: Iterable[tuple[int, int, int, int]], most: int, others: Terms = ()) -> None:
+    def _add(
+        self, step: Step, counted: Iterable[tuple[int, int, int, int]], most: int, others: Terms = ()
+    ) -> None:
         self.at_most(counted, most, others)
         self._record(step)
 
@@ -117,7 +119,9 @@ class Program(LevelModel):
         def groups() -> list[Group]:
             for step in cited:
                 step.justify()
-            factors = [x for step, factor in zip(cited, cut.factors, strict=True) for x in (step, int(factor))]
+            factors = [
+                x for step, factor in zip(cited, cut.factors, strict=True) for x in (step, int(factor))
+            ]
             return [[int(cut.divisor)], factors, [x for i in cut.flipped for x in self.facts[i]]]
 
         self._add(Step("round", search=groups), (), cut.high, cut.terms)
@@ -186,12 +190,19 @@ class Program(LevelModel):
 
     def _add_core(self, core: Core, failure: Failure | None = None) -> None:
         """The search that justifies the row can wait until a bound rests on it."""
-        problem, listed = self.problem, {v: (max(low, self.ranges[v][0]), high) for v, low, high in core.nodes}
+        problem, listed = (
+            self.problem,
+            {v: (max(low, self.ranges[v][0]), high) for v, low, high in core.nodes},
+        )
 
         def groups() -> list[Group]:
             is_colouring = problem.kind == "separating" and not failure
-            spans = {v: (low, high) for v, low, high in core.nodes} if is_colouring else self._full_spans | listed
-            edges = core.edges if self.missed else [e for e in problem.edges if e[0] in spans and e[1] in spans]
+            spans = (
+                {v: (low, high) for v, low, high in core.nodes} if is_colouring else self._full_spans | listed
+            )
+            edges = (
+                core.edges if self.missed else [e for e in problem.edges if e[0] in spans and e[1] in spans]
+            )
             answer: Failure | Rows | None = failure
             if not answer:
                 search = self._search_on(edges) if self.missed or is_colouring else self._search
@@ -203,10 +214,16 @@ class Program(LevelModel):
         counted = ((v, low, high, 1) for v, low, high in core.nodes)
         self._add(Step("core", search=groups), counted, len(listed) - 1, summed(self.excuses(core.edges), -1))
 
-    def _core_groups(self, spans: Spans, kept: Collection[int], edges: Sequence[Edge], failure: Failure) -> list[Group]:
+    def _core_groups(
+        self, spans: Spans, kept: Collection[int], edges: Sequence[Edge], failure: Failure
+    ) -> list[Group]:
         nodes = {*kept, *ones(failure.nodes)}
         inside = [self.names[v] for edge in edges if nodes.issuperset(edge) for v in edge]
-        return [[x for v in sorted(nodes) for x in (self.names[v], *spans[v])], inside, failure.entries(self.names)]
+        return [
+            [x for v in sorted(nodes) for x in (self.names[v], *spans[v])],
+            inside,
+            failure.entries(self.names),
+        ]
 
     def _fit_size_limit(self, levels: Sequence[int], edges: list[Edge]) -> Rows | None:
         """Rows no heavier than these within the size limit; else add a core, loosened cheapest first."""

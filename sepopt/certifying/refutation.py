@@ -63,7 +63,11 @@ class _Palette:
         """For each need, the vectors that an edge's second end cannot have if its first has vector i."""
         x, numbered = self.vectors[i], list(enumerate(self.vectors))
         return [
-            sum(1 << j for j, y in numbered if x == y or need & FORWARD * (x & y == x) + BACKWARD * (x & y == y))
+            sum(
+                1 << j
+                for j, y in numbered
+                if x == y or need & FORWARD * (x & y == x) + BACKWARD * (x & y == y)
+            )
             for need in range(4)
         ]
 
@@ -104,7 +108,9 @@ _Case = Generator[Any, Failure, Failure | Rows]
 class Search:
     """Questions about one set of edges. The rows of each of the `cliques` must differ, or be an antichain."""
 
-    def __init__(self, problem: Problem, edges: Sequence[Edge], cliques: Sequence[Clique], clock: Clock) -> None:
+    def __init__(
+        self, problem: Problem, edges: Sequence[Edge], cliques: Sequence[Clique], clock: Clock
+    ) -> None:
         self.problem, self.clock = problem, clock
         self.near: list[list[tuple[int, int]]] = [[] for _ in range(problem.n)]
         for u, v in edges:
@@ -155,7 +161,9 @@ class Search:
             steps, allotted = steps - allotted, 2 * allotted
         return None
 
-    def _case(self, domains: list[int], causes: list[int], frontier: list[int], chosen: frozenset[int]) -> _Case:
+    def _case(
+        self, domains: list[int], causes: list[int], frontier: list[int], chosen: frozenset[int]
+    ) -> _Case:
         """Yield each case below this one, and be sent its failure. A node with a choice is its own cause."""
         palette, activity, room = self.palette, self._activity, self.palette.room
         frontier = frontier or [v for v in self._nodes if not causes[v] >> v & 1]
@@ -201,7 +209,9 @@ class Search:
         unlike = list(ones(domain))
         for cell in cells:
             if cell & cell - 1:  # The first of an orbit has its ones in the first columns of each cell.
-                unlike = [i for i in unlike if not cell & ~vectors[i] & (1 << (cell & vectors[i]).bit_length()) - 1]
+                unlike = [
+                    i for i in unlike if not cell & ~vectors[i] & (1 << (cell & vectors[i]).bit_length()) - 1
+                ]
         return unlike
 
     def _count(self, domains: list[int], causes: list[int], changed: Sequence[int]) -> Failure | None:

@@ -31,7 +31,9 @@ class Writer:
 
     def write(self, rule: str, *groups: Iterable[int | Step]) -> int:
         """Write a line, after the steps that it cites, and return its number. The claim is line 1."""
-        texts = [" ".join([str(self.cite(x) if isinstance(x, Step) else x) for x in group]) for group in groups]
+        texts = [
+            " ".join([str(self.cite(x) if isinstance(x, Step) else x) for x in group]) for group in groups
+        ]
         self.lines.append(f"{rule} {' ; '.join(texts)}".rstrip() + "\n")
         return len(self.lines) + 1
 

@@ -9,14 +9,26 @@ from sepopt.cli.options import add_limit_arguments, limit_keywords
 from sepopt.cli.output import Exit, print_json
 from sepopt.core.errors import InputError
 
-_ABOUT_THE_PROBLEM = ("costs", "m", "epsilon", "miss", "forbid", "max_size", "budget", "importance", "knowledge")
+_ABOUT_THE_PROBLEM = (
+    "costs",
+    "m",
+    "epsilon",
+    "miss",
+    "forbid",
+    "max_size",
+    "budget",
+    "importance",
+    "knowledge",
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("certificate", metavar="FILE", nargs="?", help="a file that --certificate wrote")
     add_graph_arguments(parser, optional=True)
     parser.add_argument("-m", type=int, help="with GRAPH: the number of experiments that the claim must have")
-    parser.add_argument("--checker", action="store_true", help="print the checker: one file that needs only Python")
+    parser.add_argument(
+        "--checker", action="store_true", help="print the checker: one file that needs only Python"
+    )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     add_limit_arguments(parser)
 
@@ -33,7 +45,9 @@ def run(args: Namespace) -> int:
     from sepopt.api.verify import verify_certificate
     from sepopt.io.source import printable
 
-    problem: dict[str, Any] = {name: getattr(args, name) for name in _ABOUT_THE_PROBLEM if getattr(args, name) is not None}
+    problem: dict[str, Any] = {
+        name: getattr(args, name) for name in _ABOUT_THE_PROBLEM if getattr(args, name) is not None
+    }
     if args.graph is not None:
         graph = load_graph(args)
         problem = limit_keywords(args, graph) | {"graph": graph, "m": args.m}
