@@ -1,4 +1,4 @@
-"""The first line of a certificate: the user's own problem in whole numbers. docs/certificates.md has its fields."""
+"""The first line of a certificate: the user's own problem, in whole numbers."""
 
 import math
 from collections.abc import Iterable

@@ -404,7 +404,7 @@ class Argument:
         return {fact: a // common for fact, a in left.items()}, most // common
 
     def lemma(self, least: Numbers, triples: Numbers) -> None:
-        """The sum of c * (x, k) is at least this. The opposite is refuted, case by case, before it is known."""
+        """The sum of c * (x, k) is at least this. It is known once each case of its opposite is closed."""
         require(not self.cases, "the last lemma has open cases")
         (bound,), terms = least, tuples(triples, 3)
         self.opposite = self.inequality((((x, k), c) for x, k, c in terms), bound - 1)
@@ -571,7 +571,7 @@ def antichain_profiles(m: int, size: int, depth: int) -> list[tuple[int, ...]]:
 
 
 def check(lines: Iterable[str]) -> Claim:
-    """Return the claim if the lines prove it. Else raise Refused or Unreadable, with the line and the rule."""
+    """Return the claim if the lines prove it. Else raise Refused or Unreadable, naming line and rule."""
     number, rule, lines = 1, "claim", iter(lines)
     try:
         claim = Claim(next(lines, ""))
