@@ -1,5 +1,6 @@
 """Choices about how to solve, as opposed to what to solve."""
 
+import math
 import os
 from dataclasses import dataclass
 from fractions import Fraction
@@ -56,6 +57,8 @@ class Settings:
     trials: int | None = None
     mode: str = "auto"
     verify_peeling: bool = False
+    # The most `Clock.effort` that the default searches may spend on one part.
+    effort: float = math.inf
 
     def uses(self, technique: str) -> bool:
         return technique not in self.disable

@@ -1,5 +1,7 @@
 """The fewest interventions for which a design can be found."""
 
+from dataclasses import replace
+
 from sepopt.core.clock import Clock
 from sepopt.core.incumbent import Incumbent
 from sepopt.core.problem import Problem, Rows
@@ -49,7 +51,7 @@ def choose_fewest(best: Incumbent, settings: Settings, clock: Clock, prove: bool
     while m > least:
         m -= 1
         question = best.variant(problem.changed(m=m), target=m * sum(problem.weights))
-        finish(question, settings, clock, prove, _EFFORT)
+        finish(question, replace(settings, effort=_EFFORT), clock, prove)
         if question.rows is None:
             if question.is_settled and asked.budget is None:
                 best.m_is_least, best.rests_on = True, question.rests_on

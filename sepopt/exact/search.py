@@ -143,9 +143,9 @@ def _start(best: Incumbent, settings: Settings, clock: Clock, with_bound: bool =
         best.raise_bound(quick_bound(problem, clock.check))
 
 
-def finish(best: Incumbent, settings: Settings, clock: Clock, prove: bool, effort: float = math.inf) -> None:
-    """The searches; then, if they all give up, a full program. Together they get `effort`."""
-    enough = clock.effort + effort
+def finish(best: Incumbent, settings: Settings, clock: Clock, prove: bool) -> None:
+    """The searches; then, if they all give up, a full program."""
+    enough = clock.effort + settings.effort
     if not prove or best.problem.n > _MANY_NODES:
         annealing.polish(best, settings, clock)
     if not prove or best.is_settled:
@@ -154,7 +154,7 @@ def finish(best: Incumbent, settings: Settings, clock: Clock, prove: bool, effor
     if best.problem.n > 20 and clock.effort < enough:
         annealing.polish(best, settings, clock)
     if not best.is_settled and clock.effort < enough:
-        _run_program(best, replace(settings, solver="auto", formulation=None), clock, effort)
+        _run_program(best, replace(settings, solver="auto", formulation=None), clock, settings.effort)
 
 
 def _run_program(best: Incumbent, settings: Settings, clock: Clock, effort: float = math.inf) -> None:

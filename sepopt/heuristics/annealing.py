@@ -30,4 +30,4 @@ def polish(best: Incumbent, settings: Settings, clock: Clock) -> None:
     if not best.is_settled and suits(best, settings):
         from sepopt.heuristics.local_search import LocalSearch
 
-        LocalSearch(best, settings.seed, clock).polish()
+        LocalSearch(best, settings.seed, clock).polish(settings.effort)

@@ -70,11 +70,12 @@ class LocalSearch:
         )
         self._eviction_sweep = int(40 * problem.n + 5 * degrees.sum() + (degrees**2).sum() // (2 + size // 4))
 
-    def polish(self) -> None:
+    def polish(self, most: float) -> None:
         """A bounded effort: under a second, or ten on a very large graph."""
         sweep = self._toll_sweep / _PER_SECOND
-        for _ in range(2 if sweep < 0.002 else 1):
-            for _ in self.anneal(min(5000 * sweep, max(0.4, min(200 * sweep, 2))), self.best):
+        seconds, coolings = min(5000 * sweep, max(0.4, min(200 * sweep, 2))), 2 if sweep < 0.002 else 1
+        for _ in range(coolings):
+            for _ in self.anneal(min(seconds, most / coolings), self.best):
                 pass
 
     def restart(self, seconds: float) -> Steps:

@@ -1,4 +1,4 @@
-"""What the points of a frontier share.
+"""What the points of a frontier share. Amounts are in the problem's integer units.
 
 More room, be it experiments or allowance, never hurts. So a design serves every point with at least
 the room that it needs, and a bound holds at every point with at most the room that it was proved for.
@@ -9,19 +9,18 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from sepopt.core.amounts import Exact
-from sepopt.core.terms import Node
+from sepopt.core.problem import Rows
 
-# A number of experiments or an allowance; `UNLIMITED` is the only float.
-Room = Exact | float
+# A number of experiments or an allowance; `UNLIMITED` is the only one that is not whole.
+Room = float
 UNLIMITED = math.inf
 
 
 class Score(NamedTuple):
     """Lower is better. `missed` is 0 unless a budget makes it the first objective."""
 
-    missed: Exact
-    cost: Exact
+    missed: int
+    cost: int
 
 
 @dataclass(frozen=True)
@@ -29,8 +28,8 @@ class Entry:
     """A design without its empty interventions."""
 
     score: Score
-    needs: Exact
-    interventions: list[list[Node]]
+    needs: int
+    rows: Rows
 
 
 class Ledger:
@@ -39,15 +38,21 @@ class Ledger:
     def __init__(self, tolerance: Fraction) -> None:
         self.tolerance = tolerance
         self.designs: list[Entry] = []
-        self.bounds: list[tuple[Room, Score]] = []
+        self.bounds: dict[Room, Score] = {}
         self.too_little: Room = -1
+
+    def add(self, entry: Entry) -> None:
+        known = self.best(entry.needs)
+        if known is None or entry.score < known.score:
+            self.designs = [e for e in self.designs if e.needs < entry.needs or e.score < entry.score]
+            self.designs.append(entry)
 
     def best(self, room: Room) -> Entry | None:
         fitting = (entry for entry in self.designs if entry.needs <= room)
-        return min(fitting, key=lambda entry: (entry.score, entry.needs), default=None)
+        return min(fitting, key=lambda entry: entry.score, default=None)
 
     def bound(self, room: Room) -> Score:
-        return max((score for proved_for, score in self.bounds if proved_for >= room), default=Score(0, 0))
+        return max((score for other, score in self.bounds.items() if other >= room), default=Score(0, 0))
 
     def meets(self, score: Score, room: Room) -> bool:
         """Whether no design with this room can beat the score."""

@@ -1,309 +1,177 @@
-"""`frontier`: settle each point with as little search as the others allow."""
+"""Settle each point of a frontier with as little search as the others allow."""
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
-from fractions import Fraction
-from typing import Any
 
-from sepopt.api.frontier.axes import Allowance, Axis, Experiments, Interventions
-from sepopt.api.frontier.curve import Frontier
+from sepopt.api.frontier.axes import Allowance, Axis, Experiments
 from sepopt.api.frontier.ledger import UNLIMITED, Entry, Ledger, Room, Score
-from sepopt.api.solve import solve
-from sepopt.checking.designs import verify
-from sepopt.core.amounts import Amount, Exact, Number, plain, whole_number
-from sepopt.core.clock import Clock
-from sepopt.core.design import Design
-from sepopt.core.errors import InputError, VerificationError, counted
-from sepopt.core.problem import Problem
-from sepopt.core.result import Result, Status, Stop
-from sepopt.core.terms import Costs, Graph, Importance, Node, Terms, adjacent_pairs, read_terms
+from sepopt.api.running import run
+from sepopt.core.clock import Clock, work_is_pending
+from sepopt.core.incumbent import Incumbent
+from sepopt.core.problem import Problem, Rows
+from sepopt.core.result import Stop
+from sepopt.core.settings import Settings
 
-POINTS = 101
 # A shorter search would end before it had begun.
 _SHORTEST_SECONDS = {"exact": 0.5, "fast": 0.1}
+# The effort for one easy point, and for all of them. Beyond it, annealing is worth loading.
+_EASY_POINT, _EASY_POINTS = 0.4, 1.0
+# What annealing gets for all points together, if the exact search is to follow.
+_SKETCH = 1.5
 
 
-def frontier(
-    graph: object,
-    over: str = "m",
-    strong: bool = False,
-    cost: Costs = "cost",
-    *,
-    m: int | None = None,
-    points: int = POINTS,
-    method: str = "exact",
-    epsilon: Amount | None = None,
-    miss: Amount | None = None,
-    forbid: Iterable[Node] | None = None,
-    max_size: int | None = None,
-    budget: Amount | None = None,
-    importance: Importance = None,
-    solver: str = "auto",
-    threads: int | None = None,
-    time_limit: float | None = None,
-    seed: int = 0,
-    progress: Callable[[int, int], object] | None = None,
-) -> Frontier:
-    """The optimum for each number of experiments (`over="m"`) or each allowance (`over="miss"`).
-
-    Over m, it runs from the fewest possible to where more are proved not to help, or to `m`. Over
-    miss, it keeps `m` fixed (default: the fewest that separate every edge) and runs until the cost is
-    0, or to `miss`, in at most `points` steps. `method` is "exact" or "fast"; the other keywords are
-    those of `solve`. The time limit and Ctrl-C cover the whole call, and every point is verified.
-    `progress(settled, points)` is called before each search.
-
-    >>> import networkx as nx
-    >>> [(point.m, point.cost) for point in frontier(nx.complete_graph(4)).points]
-    [(2, 4), (3, 3)]
-    """
-    from sepopt.io.objects import to_graph
-
-    clock = Clock(time_limit)
-    if over not in ("m", "miss"):
-        raise InputError(f'A frontier cannot run over {over!r}. Choose "m" or "miss".')
-    if method not in ("exact", "fast"):
-        raise InputError(f'A frontier cannot use the method {method!r}. Choose "exact" or "fast".')
-    if over == "miss" and budget is not None:
-        raise InputError("A frontier over miss shows what every budget buys. Leave the budget out.")
-    m = None if m is None else whole_number(m, "m")
-    points = whole_number(points, "points", 2)
-    known = to_graph(graph)
-    limits: dict[str, Any] = {"epsilon": epsilon, "miss": miss, "max_size": max_size, "budget": budget}
-    terms = read_terms(known, cost, forbid=forbid, importance=importance, **limits)
-    keywords = limits | {"strong": strong, "cost": cost, "importance": importance}
-    keywords |= {"forbid": [node for node in known if node in terms.forbidden]}
-    keywords |= {"solver": solver, "threads": threads, "seed": seed}
-
-    tracer = _Tracer(known, terms, keywords, clock, m, progress)
-    try:
-        if over == "miss":
-            tracer.run_over_allowance(m, points, method)
-        if method == "exact":
-            tracer.settle_easy_points()
-        tracer.cover_tight_end(choose_m=over == "m" and budget is None)
-        tracer.sweep("fast")
-        while method == "exact" and tracer.sweep("exact"):
-            pass
-    except KeyboardInterrupt:
-        clock.stop = Stop.INTERRUPTED
-    return tracer.report(over, method)
-
-
-class _Tracer:
+class Tracer:
     def __init__(
         self,
-        graph: Graph,
-        terms: Terms,
-        keywords: dict[str, Any],
+        problem: Problem,
+        most_m: int | None,
+        settings: Settings,
         clock: Clock,
-        m: int | None,
         progress: Callable[[int, int], object] | None,
     ) -> None:
-        self.graph, self.terms, self.keywords, self.clock = graph, terms, keywords, clock
-        self.progress, self.strong = progress, keywords["strong"]
-        self.problem = Problem.from_graph(graph, terms, strong=self.strong)
-        self.total = sum(self.problem.importance) * self.problem.importance_unit
-        self.ledger = Ledger(self.problem.tolerance)
-        self.axis: Axis = Experiments(self.problem, m)
+        self.problem, self.settings, self.clock, self.progress = problem, settings, clock, progress
+        # Every search is a variant of this one, and so starts with the cuts of those before it.
+        self.origin = Incumbent(problem)
+        self.ledger = Ledger(problem.tolerance)
+        self.axis: Axis = Experiments(problem, most_m)
         self.seconds: defaultdict[Room, float] = defaultdict(float)
-        # The time that the last exact search of a point had; infinite if more would not help.
-        self.granted: defaultdict[Room, float] = defaultdict(float)
         self.reasons: dict[Room, str] = {}
-        self.notes: list[str] = []
         self.searches = 0
 
-    def run_over_allowance(self, m: int | None, points: int, method: str) -> None:
+    def turn_to_allowance(self, m: int | None, most: int, points: int, method: str) -> Allowance:
         whole = None
         if m is None:
-            whole = self._solve({"miss": None, "epsilon": None}, method, self.clock.remaining() / 4)
-            m = whole.m if whole.design else self.axis.keywords(UNLIMITED)["m"]
-        most = sum(self.problem.importance) if self.terms.allowance is None else self.problem.allowance
-        self.axis = Allowance(self.problem, m, most, points)
-        if self.axis.is_thinned:
-            self.notes.append(
-                f"Only {points} evenly spaced allowances were tried. More points fill the gaps."
-            )
-        self._offer([])
-        if whole and whole.design:
+            whole = self.origin.variant(self.problem.changed(allowance=0))
+            whole = self._run(whole, 0, method, self.clock.remaining() / 4, choose_m=True)
+            m = whole.problem.m if whole.rows is not None else self.axis.problem_at(UNLIMITED).m
+        self.axis = axis = Allowance(self.problem.changed(m=m), most, points)
+        self._offer([0] * self.problem.n, most)
+        if whole and whole.rows is not None:
             self._record(0, whole)
+        return axis
+
+    def trace(self, method: str) -> None:
+        if method == "exact":
+            self._settle_easy_points()
+        self._cover_tight_end()
+        self._sketch(_SKETCH if method == "exact" else math.inf)
+        if method == "exact":
+            self._prove()
 
     def rooms(self) -> list[Room]:
         best = self.ledger.best(UNLIMITED)
         return list(self.axis.rooms(best.needs if best else None))
 
-    def settle_easy_points(self) -> None:
-        """Search from the roomiest point down until one resists. An easy proof is quicker than `fast`."""
+    def _unsettled(self) -> list[Room]:
+        """The points that are left; none once the call must end."""
+        rooms = [room for room in self.rooms() if not self.ledger.is_settled(room)]
+        if rooms and not self.clock.remaining() and self.clock.stop == Stop.FINISHED:
+            self.clock.stop = Stop.TIME_LIMIT
+        return rooms if self.clock.stop == Stop.FINISHED else []
+
+    def _settle_easy_points(self) -> None:
+        """Search from the roomiest point down until one resists. An easy proof is quicker than annealing."""
         reserved = 0.75 * self.clock.remaining() if self.clock.remaining() < math.inf else 0
-        while self.clock.stop == Stop.FINISHED and (unsettled := self._unsettled()):
-            room, seconds = unsettled[-1], min(_SHORTEST_SECONDS["exact"], self.clock.remaining() - reserved)
-            if seconds <= 0:
-                return
-            self._search(room, "exact", seconds)
-            if not self.ledger.is_settled(room):
+        enough = self.clock.effort + _EASY_POINTS
+        while (
+            self.clock.effort < enough and self.clock.remaining() > reserved and (left := self._unsettled())
+        ):
+            self._search(left[-1], "exact", self.clock.remaining() - reserved, _EASY_POINT)
+            if not self.ledger.is_settled(left[-1]):
                 return
 
-    def cover_tight_end(self, choose_m: bool) -> None:
-        """One design with little room serves every point, in case time runs out before a sweep gets there."""
+    def _cover_tight_end(self) -> None:
+        """One design with little room serves every point, in case time runs out on the way there."""
         bare = [room for room in self._unsettled() if self.ledger.best(room) is None]
         seconds = self.clock.remaining() / 3
-        if not bare or not seconds or self.clock.stop != Stop.FINISHED:
-            return
-        if not choose_m:
+        if bare and isinstance(self.axis, Experiments) and self.problem.budget is None:
+            fewest = self._run(self.origin.variant(self.problem), bare[0], "fast", seconds, choose_m=True)
+            if fewest.rows is not None:
+                self._record(fewest.problem.m, fewest)
+        elif bare:
             self._search(bare[0], "fast", seconds)
-        elif (result := self._solve({"m": None}, "fast", seconds)).design is not None:
-            self._record(result.m, result)
 
-    def _unsettled(self) -> list[Room]:
-        return [room for room in self.rooms() if not self.ledger.is_settled(room)]
-
-    def sweep(self, method: str) -> bool:
-        """Search each open point, roomiest first, as its bound serves the rest. False if none was."""
-        below: Room | None = None
-        while self.clock.stop == Stop.FINISHED:
-            unsettled = self._unsettled()
-            waiting = [r for r in unsettled if (below is None or r < below) and self.granted[r] < math.inf]
-            if not waiting:
-                break
-            if not self.clock.remaining():
-                self.clock.stop = Stop.TIME_LIMIT
-                break
-            below = room = waiting[-1]
-            # Of the points without a design, only the roomiest is searched in this sweep.
-            sharing = 1 + sum(self.ledger.best(other) is not None for other in waiting)
-            share = self.clock.remaining() / (sharing if method == "exact" else 2 * sharing)
-            share = max(share, 2 * self.granted[room], _SHORTEST_SECONDS[method])
-            self._search(room, method, share)
+    def _sketch(self, effort: float) -> None:
+        """Anneal at each point, from the design of the one before. Equal costs then need only one proof."""
+        tried: set[Room] = set()
+        while waiting := [room for room in self._unsettled() if room not in tried]:
+            covered = [room for room in waiting if self.ledger.best(room)]
+            room = covered[0] if covered and waiting[-1] != UNLIMITED else waiting[-1]
+            seconds = max(self.clock.remaining() / (2 + 2 * len(covered)), _SHORTEST_SECONDS["fast"])
+            self._search(room, "fast", seconds, effort / (len(waiting) + len(tried)))
+            tried.add(room)
             if self.ledger.best(room) is None:
-                break
-        return below is not None
+                return
 
-    def _search(self, room: Room, method: str, seconds: float) -> None:
+    def _prove(self) -> None:
+        """Sweep from the roomiest point, whose bound serves the rest. Each sweep doubles a point's time."""
+        granted: defaultdict[Room, float] = defaultdict(float)
+        last: Room | None = None
+        while left := [room for room in self._unsettled() if granted[room] < math.inf]:
+            waiting = [room for room in left if last is None or room < last] or left
+            # Of the points without a design, only the roomiest is searched in a sweep.
+            room, sharing = waiting[-1], 1 + sum(self.ledger.best(other) is not None for other in waiting)
+            seconds = max(self.clock.remaining() / sharing, 2 * granted[room], _SHORTEST_SECONDS["exact"])
+            before = self.seconds[room]
+            self._search(room, "exact", seconds)
+            has_given_up = self.seconds[room] - before < 0.9 * seconds
+            granted[room] = math.inf if has_given_up else seconds
+            last = room if self.ledger.best(room) else None
+
+    def _search(self, room: Room, method: str, seconds: float, effort: float = math.inf) -> None:
         if self.progress:
             real = [other for other in self.rooms() if self.ledger.too_little < other]
             self.progress(len(real) - len(self._unsettled()), len(real))
-        result = self._solve(self.axis.keywords(room), method, seconds, self.ledger.best(room))
-        self._record(room, result)
-        if method == "exact":
-            self.granted[room] = math.inf if result.stop == Stop.FINISHED else seconds
+        best = self.origin.variant(self.axis.problem_at(room))
+        if entry := self.ledger.best(room):
+            best.offer(entry.rows)
+        if self.problem.budget is None:
+            best.raise_bound(self.ledger.bound(room).cost)
+        self._record(room, self._run(best, room, method, seconds, effort))
 
-    def _solve(
-        self, point: dict[str, Any], method: str, seconds: float, start: Entry | None = None
-    ) -> Result:
-        seconds = min(seconds, self.clock.remaining())
-        keywords = self.keywords | point
-        keywords["time_limit"] = seconds if seconds < math.inf else None
-        if start and len(start.interventions) <= point["m"]:
-            keywords["start"] = _padded(start.interventions, point["m"])
+    def _run(
+        self,
+        best: Incumbent,
+        room: Room,
+        method: str,
+        seconds: float,
+        effort: float = math.inf,
+        choose_m: bool = False,
+    ) -> Incumbent:
+        clock = Clock(min(seconds, self.clock.remaining()))
+        settings = replace(self.settings, effort=effort)
+        if method == "fast":
+            settings = replace(settings, solver="auto")
         self.searches += method == "exact"
-        result = solve(self.graph, method=method, **keywords)
-        if result.stop == Stop.INTERRUPTED:
+        clock.run(lambda: run(best, method, settings, clock, choose_m=choose_m))
+        self.seconds[room] += clock.elapsed()
+        self.clock.effort += clock.effort
+        if clock.stop == Stop.INTERRUPTED:
             self.clock.stop = Stop.INTERRUPTED
-        return result
+        if work_is_pending():  # It may still be writing to the old ones.
+            self.origin.lessons = {}
+        return best.snapshot()
 
-    def _record(self, room: Room, result: Result) -> None:
-        self.seconds[room] += result.seconds
-        if result.reason:
-            self.reasons[room] = result.reason
-        if result.status == Status.INFEASIBLE:
-            self.ledger.too_little = max(self.ledger.too_little, room)
-        elif result.design is not None:
-            for variant in self.axis.variants(result.design.interventions, room):
-                self._offer(variant)
-            self.ledger.bounds.append((room, self._proved_by(result, result.design)))
+    def _record(self, room: Room, found: Incumbent) -> None:
+        ledger = self.ledger
+        self.origin.rests_on |= found.rests_on
+        if found.reason:
+            self.reasons[room] = found.reason
+        if found.infeasible:
+            ledger.too_little = max(ledger.too_little, room)
+            return
+        bound = Score(found.missed_bound, found.bound)
+        if found.rows is not None:
+            self._offer(found.rows, room)
+            # Under a budget, the bound on the cost is for designs that miss as much as this one.
+            if self.problem.budget is not None and found.missed_bound < self.problem.missed(found.rows):
+                bound = Score(found.missed_bound, 0)
+        ledger.bounds[room] = max(bound, ledger.bounds.get(room, bound))
 
-    def _proved_by(self, result: Result, design: Design) -> Score:
-        """The result's bound, exactly. Under a budget its cost bound needs its learning to be the most."""
-        verdict = verify(self.graph, design.interventions, self.strong, self.terms)
-        missed: Exact = 0
-        if self.terms.budget is not None:
-            missed = verdict.exact_missed
-            if result.status != Status.OPTIMAL:
-                most = self.total if result.learnable is None else result.learnable
-                least = self.total + _whole_units_from(-most, self.problem.importance_unit)
-                if least < missed:
-                    return Score(max(Fraction(0), least), 0)
-        if result.status == Status.OPTIMAL and not self.problem.tolerance:
-            return Score(missed, verdict.exact_cost)
-        return Score(missed, max(Fraction(0), _whole_units_from(result.lower_bound or 0, self.problem.unit)))
-
-    def _offer(self, interventions: Interventions) -> None:
-        used = [members for members in interventions if members]
-        verdict = verify(self.graph, used, self.strong, self.terms)
-        score = Score(0 if self.terms.budget is None else verdict.exact_missed, verdict.exact_cost)
-        self.ledger.designs.append(Entry(score, self.axis.needs(used, verdict.exact_missed), used))
-
-    def report(self, over: str, method: str) -> Frontier:
-        if not self.ledger.is_consistent():
-            raise VerificationError("A design of the frontier beats a bound that was proved for it.")
-        rooms = [room for room in self.rooms() if room != UNLIMITED]
-        found = [(room, entry) for room in rooms if (entry := self.ledger.best(room))]
-        points = [self._point(room, entry, method) for room, entry in found]
-        starts_at_least = all(self.ledger.is_settled(room) for room in rooms[: len(rooms) - len(found)])
-        ends_at_floor = bool(found) and self.ledger.meets(found[-1][1].score, UNLIMITED)
-        reason = None
-        if found:
-            # A frontier that the caller cut short is whole once the next point is known to be better.
-            end_is_known = over == "miss" or ends_at_floor or self.ledger.best(UNLIMITED) is not found[-1][1]
-            proved = starts_at_least and end_is_known and all(p.status == Status.OPTIMAL for p in points)
-            status = Status.OPTIMAL if proved else Status.FEASIBLE
-        else:
-            roomiest = max(rooms, default=UNLIMITED)
-            status = Status.INFEASIBLE if roomiest <= self.ledger.too_little else Status.UNKNOWN
-            reason = self.reasons.get(roomiest, "No design was found.")
-        return Frontier(
-            over,
-            "strong" if self.strong else "separating",
-            status,
-            self.clock.stop,
-            points,
-            starts_at_least and bool(found),
-            ends_at_floor,
-            self.searches,
-            self.clock.elapsed(),
-            self.terms.importance is not None,
-            reason,
-            self.notes,
-        )
-
-    def _point(self, room: Room, entry: Entry, method: str) -> Result:
-        """The point as `solve` would report it, verified under its own limits."""
-        point = self.axis.keywords(room)
-        terms = replace(self.terms, allowance=point.get("miss", self.terms.allowance))
-        interventions = _padded(entry.interventions, point["m"])
-        verdict = verify(self.graph, interventions, self.strong, terms)
-        if not verdict.valid or len(interventions) != point["m"]:
-            problem = " ".join(verdict.violations) or f"It has {counted(len(interventions), 'experiment')}."
-            raise VerificationError(f"The frontier's design for m = {point['m']} is not valid. {problem}")
-        bound, proved = self.ledger.bound(room), self.ledger.is_settled(room)
-        budgeted = terms.budget is not None
-        place = {node: i for i, node in enumerate(self.graph)}
-        return Result(
-            kind="strong" if self.strong else "separating",
-            m=point["m"],
-            method=method,
-            nodes=len(place),
-            edges=len(adjacent_pairs(self.graph)),
-            status=Status.OPTIMAL if proved else Status.FEASIBLE,
-            stop=Stop.FINISHED if proved else self.clock.stop,
-            cost=verdict.cost,
-            lower_bound=plain(bound.cost) if bound.missed == entry.score.missed else 0,
-            design=Design(list(place), [sorted(members, key=place.__getitem__) for members in interventions]),
-            unseparated=verdict.unseparated,
-            seconds=self.seconds[room],
-            seed=self.keywords["seed"],
-            allowance=None if terms.allowance is None else plain(terms.allowance),
-            learned=plain(self.total - verdict.exact_missed) if budgeted else None,
-            learnable=plain(self.total - bound.missed) if budgeted else None,
-        )
-
-
-def _padded(interventions: Interventions, m: int) -> Interventions:
-    return interventions + [[] for _ in range(m - len(interventions))]
-
-
-def _whole_units_from(value: Number | Fraction, unit: Fraction) -> Fraction:
-    """The least multiple of `unit` that is at least the amount which was rounded to `value`."""
-    lowest = math.nextafter(value, -math.inf) if isinstance(value, float) else value
-    return math.ceil(Fraction(lowest) / unit) * unit
+    def _offer(self, found: Rows, room: Room) -> None:
+        problem = self.problem
+        for rows, needs in self.axis.variants(found, room):
+            score = Score(0 if problem.budget is None else problem.missed(rows), problem.cost(rows))
+            self.ledger.add(Entry(score, needs, rows))

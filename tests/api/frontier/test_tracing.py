@@ -1,14 +1,15 @@
 """Frontiers against brute force, point by point."""
 
 import random
-from dataclasses import replace
 
 import networkx as nx
 import pytest
 
 import sepopt
 from sepopt.api.frontier import tracing
-from tests.brute import brute_force, random_graph
+from tests.brute import brute_force, random_graph, with_circles
+
+KINDS = ("separating", "strong", "mixed")
 
 
 def seeded_limits(graph, seed):
@@ -29,11 +30,15 @@ def score(graph, point, strong, limits):
     return (verdict.missed, verdict.cost) if "budget" in limits else verdict.cost
 
 
-@pytest.mark.parametrize("strong", [False, True])
-@pytest.mark.parametrize("seed", range(24))
-def test_over_m_equals_brute_force(seed, strong):
+def of_kind(graph, kind, seed):
+    return with_circles(graph, seed) if kind == "mixed" else graph, kind == "strong"
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("seed", range(18))
+def test_over_m_equals_brute_force(seed, kind):
     graph = random_graph(5, 0.7, seed)
-    limits = seeded_limits(graph, seed)
+    limits, (graph, strong) = seeded_limits(graph, seed), of_kind(graph, kind, seed)
     found = sepopt.frontier(graph, strong=strong, **limits)
     # Five experiments give each node its own, so more cannot help.
     truth = {m: brute_force(graph, m, strong, **limits) for m in range(int("budget" in limits), 6)}
@@ -49,11 +54,12 @@ def test_over_m_equals_brute_force(seed, strong):
     assert all(p.status == "optimal" and p.lower_bound == p.cost for p in found.points)
 
 
-@pytest.mark.parametrize("strong", [False, True])
-@pytest.mark.parametrize("seed", range(9))
-def test_over_miss_equals_brute_force(seed, strong):
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("seed", range(6))
+def test_over_miss_equals_brute_force(seed, kind):
     graph = random_graph(6, 0.6, seed)
     limits = {k: v for k, v in seeded_limits(graph, seed).items() if k not in ("miss", "budget")}
+    graph, strong = of_kind(graph, kind, seed)
     found = sepopt.frontier(graph, "miss", strong, m=2, **limits)
     points = {point.allowance: point for point in found.points}
     assert found.status == "optimal" and found.points[-1].cost == 0
@@ -101,18 +107,30 @@ def test_a_graph_without_edges_needs_nothing():
         assert [(p.m, p.cost) for p in sepopt.frontier(nx.empty_graph(3), over).points] == [(0, 0)]
 
 
-def spy(monkeypatch, change=lambda result, calls: result):
-    """Record each call of `solve`, and let `change` alter its result."""
-    calls = []
+def spy(monkeypatch, change=lambda best, calls: None):
+    """Record each search's method, m and start, and let `change` alter what it found."""
+    calls, run = [], tracing.run
 
-    def solve(graph, **keywords):
-        calls.append(keywords)
-        return change(sepopt.solve(graph, **keywords), calls)
+    def watched(best, method, *arguments, **keywords):
+        calls.append((method, best.problem.m, best.rows))
+        run(best, method, *arguments, **keywords)
+        change(best, calls)
 
-    monkeypatch.setattr(tracing, "solve", solve)
-    # The calls must not depend on the machine's speed.
-    monkeypatch.setitem(tracing._SHORTEST_SECONDS, "exact", 600)
+    monkeypatch.setattr(tracing, "run", watched)
     return calls
+
+
+def prove_nothing(best, calls):
+    best.bound = 0
+
+
+def interrupt_at(monkeypatch, count):
+    def progress(*_):
+        if len(calls) >= count:
+            raise KeyboardInterrupt
+
+    calls = spy(monkeypatch, prove_nothing)
+    return sepopt.frontier(nx.complete_graph(8), progress=progress)
 
 
 def test_points_share_designs_and_bounds(monkeypatch):
@@ -123,27 +141,20 @@ def test_points_share_designs_and_bounds(monkeypatch):
 
 
 def test_a_hard_search_starts_from_the_best_known_design(monkeypatch):
-    calls = spy(monkeypatch, lambda result, _: replace(result, status=sepopt.Status.FEASIBLE, lower_bound=0))
+    calls = spy(monkeypatch, prove_nothing)
     sepopt.frontier(nx.complete_graph(8))
-    started = {call["m"] for call in calls if call["method"] == "exact" and "start" in call}
-    assert started == {3, 4, 5, 6, 7}
+    assert {m for method, m, rows in calls if method == "exact" and rows} >= {3, 4, 5, 6, 7}
 
 
-def test_the_tight_end_is_covered_before_a_hard_sweep(monkeypatch):
-    def hard(result, calls):
-        if len(calls) == 3:
-            raise KeyboardInterrupt
-        return replace(result, status=sepopt.Status.FEASIBLE, lower_bound=0)
-
-    spy(monkeypatch, hard)
-    assert [p.m for p in sepopt.frontier(nx.complete_graph(8)).points] == [3, 4, 5, 6, 7]
+def test_ctrl_c_before_a_hard_sweep_leaves_a_design_at_every_point(monkeypatch):
+    found = interrupt_at(monkeypatch, 2)
+    assert (found.stop, found.status, found.first_is_least) == ("interrupted", "feasible", False)
+    assert [p.m for p in found.points] == [3, 4, 5, 6, 7]
+    assert all(sepopt.check(nx.complete_graph(8), p).valid for p in found.points)
 
 
 def test_a_point_whose_search_proves_nothing_is_not_marked_proved(monkeypatch):
-    def unproved(result, calls):
-        return replace(result, status=sepopt.Status.FEASIBLE, lower_bound=0) if result.m == 4 else result
-
-    spy(monkeypatch, unproved)
+    spy(monkeypatch, lambda best, calls: best.problem.m == 4 and prove_nothing(best, calls))
     found = sepopt.frontier(nx.complete_graph(8))
     assert [p.m for p in found.points if p.status != "optimal"] == [4]
     assert found.status == "feasible"
@@ -151,27 +162,28 @@ def test_a_point_whose_search_proves_nothing_is_not_marked_proved(monkeypatch):
 
 
 def test_a_false_bound_is_caught_by_another_points_design(monkeypatch):
-    def boastful(result, calls):
-        if result.m != 5:
-            return result
-        singles = sepopt.Design.from_rows(range(8), [31, 30, 29, 28, 27, 26, 25, 24], 5)
-        return replace(result, status=sepopt.Status.OPTIMAL, design=singles)
+    def boast(best, calls):
+        if best.problem.m == 5:
+            best.rows = [31, 30, 29, 28, 27, 26, 25, 24]
+            best.bound = best.cost
 
-    spy(monkeypatch, boastful)
+    spy(monkeypatch, boast)
     with pytest.raises(sepopt.VerificationError):
         sepopt.frontier(nx.complete_graph(8))
 
 
-def test_ctrl_c_keeps_the_points_so_far(monkeypatch):
-    def interrupt(result, calls):
-        if len(calls) == 3:
-            raise KeyboardInterrupt
-        return result
+def test_the_graph_and_its_amounts_are_taken_as_solve_takes_them(tmp_path):
+    (tmp_path / "graph.txt").write_text("a o-> b\nb o-o c\nc --> d\n")
+    (tmp_path / "costs.csv").write_text("node,cost\na,1\nb,20\nc,300\nd,4000\n")
+    (tmp_path / "worth.csv").write_text("from,to,importance\na,b,2\nb,c,1\n")
+    how = {"costs": tmp_path / "costs.csv", "importance": tmp_path / "worth.csv", "edges": "unoriented"}
+    found = sepopt.frontier(tmp_path / "graph.txt", "miss", **how)
+    assert (found.kind, [p.cost for p in found.points]) == ("mixed", [321, 1, 1, 0])
 
-    spy(monkeypatch, interrupt)
-    found = sepopt.frontier(nx.complete_graph(8))
-    assert (found.stop, found.status, found.first_is_least) == ("interrupted", "feasible", False)
-    assert found.points and all(sepopt.check(nx.complete_graph(8), p).valid for p in found.points)
+
+def test_a_named_solver_proves_every_point():
+    found = sepopt.frontier(nx.complete_graph(4), solver="highs")
+    assert (found.status, [p.cost for p in found.points]) == ("optimal", [4, 3])
 
 
 def test_no_time_proves_nothing():
