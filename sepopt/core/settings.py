@@ -2,8 +2,10 @@
 
 import math
 import os
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from pathlib import Path
 
 from sepopt.core.amounts import whole_number
 from sepopt.core.errors import InputError, did_you_mean, listing
@@ -66,13 +68,22 @@ class Settings:
     @property
     def cores(self) -> int:
         """`threads`, or else the cores that this process may use."""
-        usable = getattr(os, "sched_getaffinity", None)
-        return self.threads or (len(usable(0)) if usable else os.cpu_count() or 1)
+        return self.threads or usable_cores()
 
     @property
     def names_a_program(self) -> bool:
         """Whether the user asked for one integer program in place of the default search."""
         return self.solver != "auto" or self.formulation is not None
+
+
+def usable_cores() -> int:
+    """The cores that this process may run on, or fewer if its container has a quota."""
+    allowed = getattr(os, "sched_getaffinity", None)
+    cores = len(allowed(0)) if allowed else os.cpu_count() or 1
+    with suppress(OSError, ValueError):
+        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
+        cores = min(cores, math.ceil(quota / period))
+    return cores
 
 
 def check_search_settings(settings: Settings) -> None:

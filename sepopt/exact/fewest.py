@@ -6,6 +6,7 @@ from sepopt.core.clock import Clock
 from sepopt.core.incumbent import Incumbent
 from sepopt.core.problem import Problem, Rows
 from sepopt.core.settings import Settings
+from sepopt.exact.bounds import quick_bound
 from sepopt.exact.obstacles import fewest_possible, unlearnable_importance, unlearnable_obstacle
 from sepopt.exact.search import finish
 from sepopt.formulations.limits import columns_that_suffice
@@ -49,6 +50,8 @@ def choose_fewest(best: Incumbent, settings: Settings, clock: Clock, prove: bool
     m, rows = enough_interventions(problem, least, clock)
     move_to(m, rows, m == least)
     while m > least:
+        # Time may run out on the question, and the answer would then have no bound at all.
+        best.raise_bound(quick_bound(best.problem, clock.check) if asked.budget is None else 0)
         m -= 1
         question = best.variant(problem.changed(m=m), target=m * sum(problem.weights))
         finish(question, replace(settings, effort=_EFFORT), clock, prove)

@@ -161,7 +161,7 @@ class _Portfolio:
                 break
         else:
             return False
-        if entrant is not working[0] and not hasattr(free[0].steps, "split"):
+        if entrant is not working[0]:
             effort /= 2  # It only fills an idle core, and must not hold up the search that is due.
         lane = min(free, key=lambda lane: lane.bound)
         lane.is_busy = True
