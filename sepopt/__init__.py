@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from sepopt.api.frontier import frontier as frontier
     from sepopt.api.mis import max_weight_independent_set as max_weight_independent_set
     from sepopt.api.solve import solve as solve
+    from sepopt.api.verify import CertificateVerdict as CertificateVerdict
+    from sepopt.api.verify import verify_certificate as verify_certificate
     from sepopt.auditing.audits import audit as audit
     from sepopt.auditing.hunting import Hunt as Hunt
     from sepopt.auditing.hunting import hunt as hunt
@@ -33,9 +35,12 @@ if TYPE_CHECKING:
     from sepopt.lab import Evidence as Evidence
     from sepopt.lab import Experiment as Experiment
     from sepopt.lab import Recovery as Recovery
+    from sepopt.lab import SampleSheet as SampleSheet
     from sepopt.lab import Simulation as Simulation
+    from sepopt.lab import Support as Support
     from sepopt.lab import exact_test as exact_test
     from sepopt.lab import recover as recover
+    from sepopt.lab import samples as samples
     from sepopt.lab import simulate as simulate
     from sepopt.lab.rounds import NextExperiment as NextExperiment
     from sepopt.lab.rounds import next_experiment as next_experiment
@@ -46,6 +51,7 @@ __version__ = "0.2.0"
 # Names load on first use, so that `import sepopt` and `sepopt --help` cost nothing.
 _HOMES = {
     "Audit": "auditing.results",
+    "CertificateVerdict": "api.verify",
     "Design": "core.design",
     "Evidence": "lab",
     "Experiment": "lab",
@@ -57,9 +63,11 @@ _HOMES = {
     "Promise": "core.result",
     "Recovery": "lab",
     "Result": "core.result",
+    "SampleSheet": "lab",
     "Simulation": "lab",
     "Status": "core.result",
     "Stop": "core.result",
+    "Support": "lab",
     "Verdict": "checking.designs",
     "VerificationError": "core.errors",
     "audit": "auditing.audits",
@@ -76,9 +84,11 @@ _HOMES = {
     "read_graph": "io",
     "read_plan": "io.plans",
     "recover": "lab",
+    "samples": "lab",
     "simulate": "lab",
     "solve": "api.solve",
     "to_pyomo": "api.export",
+    "verify_certificate": "api.verify",
     "write_plan": "views.plan",
 }
 

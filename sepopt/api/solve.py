@@ -16,7 +16,9 @@ from sepopt.core.incumbent import Incumbent
 from sepopt.core.problem import Problem
 from sepopt.core.result import Result
 from sepopt.core.settings import Settings, check_search_settings
+from sepopt.core.shown import with_context
 from sepopt.core.terms import Node, read_terms
+from sepopt.io.atomic import check_writable
 from sepopt.io.plans import read_plan
 from sepopt.io.reading import KeywordOnlyReading, graph_from, importance_from, notices_of
 from sepopt.solvers.minimise import check_solver_name
@@ -54,6 +56,7 @@ def solve(
     start: object = None,
     disable: Iterable[str] = (),
     progress: Callable[[Number | None, Number], object] | None = None,
+    certificate: str | os.PathLike[str] | None = None,
     **reading: Unpack[KeywordOnlyReading],
 ) -> Result:
     """Find the cheapest m experiments that separate the graph's edges.
@@ -91,6 +94,8 @@ def solve(
         start: A design to start from, as `check` takes it.
         disable: Names of techniques that the exact search must do without.
         progress: Called about ten times a second with the best cost, or None, and the bound.
+        certificate: A file for a proof of the answer, which `verify_certificate` checks. With a time limit,
+            the search gets half of it.
         **reading: The other keywords of `read_graph`, such as `knowledge` and `meek`.
 
     Examples:
@@ -100,6 +105,11 @@ def solve(
     """
     known = graph_from(graph, costs, cost, format=format, edges=edges, **reading)
     clock = Clock(time_limit)
+    if certificate is not None:
+        from sepopt.certifying.certify import certify, search_limit
+
+        check_writable(certificate)
+        clock = Clock(search_limit(time_limit))
     terms = read_terms(
         known,
         epsilon=epsilon,
@@ -139,6 +149,8 @@ def solve(
     clock.run(work, tick)
     result = report(known, terms, best.snapshot(), method, settings, clock, confirm)
     result.notes[:0] = notices_of(known, graph)
+    if certificate is not None:
+        result = with_context(certify(result, known, terms, certificate, time_limit), known)
     return result
 
 

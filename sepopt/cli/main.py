@@ -15,6 +15,7 @@ from sepopt.core.errors import InputError, VerificationError
 COMMANDS = {
     "solve": "find the cheapest design",
     "check": "verify a design",
+    "verify": "check a certificate",
     "frontier": "the optimum against the number of experiments, or against edges left",
     "mis": "find a maximum-weight independent set",
     "info": "show how a graph file is read",
@@ -23,6 +24,7 @@ COMMANDS = {
     "generate": "write a seeded random graph",
     "audit": "measure approximation ratios against proved optima",
     "hunt": "search for a method's worst instance",
+    "samples": "write the sample sheet: which targets to treat in each sample",
     "simulate": "draw data for each experiment of a design",
     "recover": "turn the data of the experiments into arrows",
     "next": "choose the experiment to run now, when going round by round",

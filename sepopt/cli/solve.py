@@ -1,6 +1,7 @@
 """`sepopt solve`."""
 
 import argparse
+import os
 
 from sepopt.cli.files import Outputs, add_output_argument
 from sepopt.cli.inputs import add_graph_arguments, load_graph
@@ -20,6 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     exact.add_argument(
         "--formulation", metavar="NAME", help="run one program: bit, vector, level or stable-set"
     )
+    exact.add_argument("--certificate", metavar="FILE", help="write a proof that `sepopt verify` checks")
     exact.add_argument("--confirm", action="store_true", help="prove it again, on another solver")
     exact.add_argument(
         "--disable", metavar="NAME", action="append", help="switch a technique off; repeatable"
@@ -39,12 +41,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from sepopt.api.solve import solve
     from sepopt.cli.live import live_bounds
+    from sepopt.io.atomic import note_input
     from sepopt.views.plan import check_plan_path, write_plan
     from sepopt.views.plan_text import plan_text
 
     outputs = Outputs(args, check_plan_path)
     graph = load_graph(args)
-    passed_on = ("method", "formulation", "confirm", "polish", "mode", "delta", "trials", "verify_peeling")
+    passed_on = (
+        "method",
+        "formulation",
+        "confirm",
+        "polish",
+        "mode",
+        "delta",
+        "trials",
+        "verify_peeling",
+        "certificate",
+    )
     keywords = (
         {name: getattr(args, name) for name in passed_on} | limit_keywords(args, graph) | run_keywords(args)
     )
@@ -58,6 +71,8 @@ def run(args: argparse.Namespace) -> int:
             warn(result.reason)
     else:
         print(plan_text(result, graph))
+    if args.certificate is not None and os.path.exists(args.certificate):
+        note_input(args.certificate)  # No -o may replace it.
     if result.design is None:
         outputs.skip("there is no design")
     else:

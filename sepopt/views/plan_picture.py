@@ -117,7 +117,7 @@ def _draw_graph(axes: Axes, whole: Graph, colours: Colours, unseparated: list[Pa
         reason = f"{len(graph):,} nodes are too many to draw." if graph else "The graph has no edges."
         axes.text(0.5, 0.5, reason, ha="center", color=_INK, transform=axes.transAxes)
         return
-    place = _layout(graph)
+    place = layout(graph)
     missed = set(map(frozenset, unseparated))
     is_named = len(graph) <= _MOST_NAMED
     for is_missed, colour, style in ((False, _INK if known else _GREY, "solid"), (True, _RED, "dashed")):
@@ -170,7 +170,7 @@ def _draw_known(axes: Axes, links: list[tuple[Point, Point, str]], size: float, 
         axes.quiver(*steps, angles="xy", scale_units="xy", scale=1, width=0.001, headwidth=7, color=_GREY)
 
 
-def _layout(graph: Graph) -> dict[Node, Point]:
+def layout(graph: Graph) -> dict[Node, Point]:
     """Each connected part is laid out alone, in a square that grows with it, and the squares are shelved."""
     order = {node: i for i, node in enumerate(graph)}
     parts = sorted((sorted(part, key=order.__getitem__) for part in nx.connected_components(graph)), key=len)

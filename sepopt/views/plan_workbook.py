@@ -32,42 +32,42 @@ def as_xlsx(view: PlanView) -> bytes:
     name_width = min(60, max([10, *map(len, names.values())]) + 2)
     book = Workbook(write_only=True)
 
-    sheet = _sheet(book, "Run sheet", RUN_SHEET_COLUMNS, [12, name_width, 12, 17, 8, 12, 8])
+    sheet = add_sheet(book, "Run sheet", RUN_SHEET_COLUMNS, [12, name_width, 12, 17, 8, 12, 8])
     for row in view.run_sheet(names):
-        _append(sheet, row, fill=_SHADE if isinstance(row[0], int) and row[0] % 2 == 0 else None)
+        append_row(sheet, row, fill=_SHADE if isinstance(row[0], int) and row[0] % 2 == 0 else None)
 
     if len(view.used) * len(names) <= _MOST_MATRIX_CELLS and len(view.used) <= _MOST_COLUMNS:
         header = ["node", *(f"experiment {number}" for number in view.used)]
-        sheet = _sheet(book, "Matrix", header, [name_width] + [14] * len(view.used))
+        sheet = add_sheet(book, "Matrix", header, [name_width] + [14] * len(view.used))
         for node, numbers in view.held.items():
-            _append(sheet, [names[node], *(int(number in numbers) for number in view.used)])
+            append_row(sheet, [names[node], *(int(number in numbers) for number in view.used)])
 
-    sheet = _sheet(book, "Summary", [view.title], [100])
-    _append(sheet, [view.verdict])
+    sheet = add_sheet(book, "Summary", [view.title], [100])
+    append_row(sheet, [view.verdict])
     for heading, paragraph in protocol(view.separated):
-        _append(sheet, [])
-        _append(sheet, [heading], font=_BOLD)
+        append_row(sheet, [])
+        append_row(sheet, [heading], font=_BOLD)
         for line in textwrap.wrap(paragraph.replace("`", ""), 110):
-            _append(sheet, [line])
-    _append(sheet, [])
+            append_row(sheet, [line])
+    append_row(sheet, [])
     for u, v in view.unseparated[: _MOST_ROWS - 100]:
-        _append(sheet, [f"Unseparated: {names[u]} - {names[v]}"])
+        append_row(sheet, [f"Unseparated: {names[u]} - {names[v]}"])
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()
 
 
-def _sheet(book: Any, title: str, header: Sequence[str], widths: Sequence[int]) -> Any:
+def add_sheet(book: Any, title: str, header: Sequence[str], widths: Sequence[int]) -> Any:
     sheet = book.create_sheet(title)
     sheet.freeze_panes = "A2"
     sheet.print_title_rows = "1:1"
     for column, width in enumerate(widths, 1):
         sheet.column_dimensions[get_column_letter(column)].width = width
-    _append(sheet, header, font=_BOLD)
+    append_row(sheet, header, font=_BOLD)
     return sheet
 
 
-def _append(sheet: Any, values: Iterable[str | Exact], font: Any = None, fill: Any = None) -> None:
+def append_row(sheet: Any, values: Iterable[str | Exact], font: Any = None, fill: Any = None) -> None:
     cells = []
     for value in values:
         cell = WriteOnlyCell(sheet, (value or None) if isinstance(value, str) else plain(value))

@@ -59,8 +59,7 @@ def as_csv(sheet: SampleSheet) -> str:
 def as_xlsx(sheet: SampleSheet) -> bytes:
     from openpyxl import Workbook
 
-    from sepopt.views.plan_workbook import _append as append_row
-    from sepopt.views.plan_workbook import _sheet as add_sheet
+    from sepopt.views.plan_workbook import add_sheet, append_row
 
     book, file = Workbook(write_only=True), io.BytesIO()
     rows = _rows(sheet, {node: printable(str(node)) for node in _nodes(sheet)})
