@@ -16,6 +16,7 @@ plugins:
       handlers:
         python:
           options:
+            heading_level: 3
             show_source: false
             show_root_heading: true
             show_bases: false

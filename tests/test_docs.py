@@ -4,6 +4,7 @@ import csv
 import doctest
 import re
 import shlex
+import shutil
 
 import pytest
 
@@ -23,8 +24,9 @@ with (ROOT / "instances" / "optima.csv").open() as file:
 
 
 @pytest.fixture(autouse=True)
-def in_the_checkout(monkeypatch):
-    monkeypatch.chdir(ROOT)
+def beside_the_instances(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "instances", tmp_path / "instances")
+    monkeypatch.chdir(tmp_path)
 
 
 def test_the_first_command_prints_what_the_readme_shows(cli):
@@ -39,7 +41,7 @@ def test_ci_runs_the_readmes_test_command():
 
 @pytest.mark.parametrize("page", ["README.md", "docs/solving.md", "docs/edges.md"])
 def test_python_examples(page):
-    failed, attempted = doctest.testfile(page, module_relative=False, encoding="utf-8")
+    failed, attempted = doctest.testfile(str(ROOT / page), module_relative=False, encoding="utf-8")
     assert attempted and not failed
 
 
@@ -51,6 +53,11 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
+
+
+def test_the_reference_has_every_public_name():
+    listed = re.findall(r"^::: sepopt\.(\w+)", (ROOT / "docs" / "api.md").read_text("utf-8"), re.MULTILINE)
+    assert sorted(listed) == sorted([*sepopt.__all__, "algorithms"])
 
 
 def test_every_technique_is_explained():
