@@ -1,27 +1,145 @@
-"""Recovery on published networks, and what a frontier saves by sharing work between its points.
+"""How many arrows `recover` gets right and wrong, and what a frontier saves by sharing work.
 
+laboratory: public data sets, given only the skeleton, beside GIES.
+simulated: knockouts and shifts drawn by sempler, beside GIES.
 exact: full and partial designs with the exact test, against networkx's transitive closure.
-samples: arrows from simulated data with five hidden confounders, over many random models.
+samples: values set at random, with five hidden causes, over many random models.
 frontier: one call of `frontier`, against a separate `solve` for each of its points.
+
+The first two need pandas, sempler and gies.
 """
 
 import argparse
 import random
 import time
-from pathlib import Path
+import warnings
+from collections import Counter
 from statistics import fmean
+from unittest import mock
 
 import networkx as nx
-from common import DATA, print_header, print_row
+import numpy as np
+from common import DATA, need_data, print_header, print_row
 
 import sepopt
 
 MOST_NODES = 100
 LATENTS = 5
+NODES, EDGES, SAMPLES = 20, 30, 1000
+# The range of each node's own mean, and the intervention as sempler takes it: a mean and a variance.
+TREATMENTS = {
+    "knockout to 0": ((1, 3), "do_interventions", (0, 0)),
+    "knockout to the usual mean": ((0, 0), "do_interventions", (0, 0)),
+    "shift by 2": ((1, 3), "shift_interventions", (2, 0)),
+}
 
 
-def network(data, name, variant=""):
-    folder = data / "networks"
+def score(arcs, truth):
+    """Right, wrong and undecided. A pair with an arc each way in the truth is left out."""
+    one_way = {(u, v) for u, v in truth if (v, u) not in truth}
+    right, wrong = (sum(arc[::step] in one_way for arc in arcs) for step in (1, -1))
+    return np.array([right, wrong, len(one_way) - right - wrong])
+
+
+def gies_arcs(skeleton, table, targets):
+    """GIES (Hauser and Bühlmann 2012) from the package gies, made to obey the skeleton.
+
+    The package centres each condition, which would hide every shift. Here a node has one mean.
+    """
+    import gies.main
+    from gies.scores import GaussIntL0Pen
+
+    nodes = list(skeleton)
+    values = table[nodes].to_numpy(float)
+    values = (values - values.mean(axis=0)) / values.std(axis=0)
+    allowed = nx.to_numpy_array(skeleton, nodes)
+    local = GaussIntL0Pen([values], [[]])
+    family = {frozenset(row) & set(nodes) for row in targets}
+    if len(family) > len(nodes):  # Each target is then treated apart from each other one.
+        family = {frozenset(), *(frozenset([node]) for row in family for node in row)}
+    local.interv = [[nodes.index(node) for node in row] for row in family]
+    for k, node in enumerate(nodes):
+        free = np.array([node not in row for row in targets])
+        local.num_not_interv[k] = free.sum()
+        local.part_sample_cov[k] = np.cov(values[free].T, bias=True) + 1e-9 * np.eye(len(nodes))
+    insertions = gies.main.score_valid_insert_operators
+    with mock.patch.object(
+        gies.main,
+        "score_valid_insert_operators",
+        lambda x, y, *rest, **keywords: insertions(x, y, *rest, **keywords) if allowed[x, y] else [],
+    ):
+        found, _ = gies.main.fit(local)
+    return [(nodes[i], nodes[j]) for i, j in zip(*np.nonzero(found), strict=True) if not found[j, i]]
+
+
+def laboratory(args):
+    import pandas
+
+    need_data()
+    print_header(
+        "data", "edges", "sepopt: right / wrong / undecided", "GIES", "arrows leave targets", "warned"
+    )
+    for folder in sorted((DATA / "lab").iterdir()):
+        truth = set(pandas.read_csv(folder / "truth.csv").itertuples(index=False, name=None))
+        skeleton, table = nx.Graph(sorted(truth)), pandas.read_csv(folder / "data.csv")
+        design = pandas.read_csv(folder / "targets.csv", keep_default_na=False)
+        of_condition = {name: set(text.split(";")) - {""} for name, text in design.to_numpy()}
+        targeted = set().union(*of_condition.values())
+        found = sepopt.recover(skeleton, folder / "targets.csv", folder / "data.csv")
+        rival = gies_arcs(skeleton, table, [of_condition[name] for name in table["condition"]])
+        naive = [(u, v) for u, v in skeleton.to_directed().edges if u in targeted and v not in targeted]
+        counts = [score(arcs, truth) for arcs in (found.arcs, rival, naive)]
+        warned = any(note.startswith("Warning") for note in found.notes)
+        cells = (" / ".join(map(str, count)) for count in counts)
+        print_row(folder.name, counts[0].sum(), *cells, "yes" if warned else "no")
+
+
+def world(seed, means):
+    """A random DAG, and sempler's linear model of it with hidden causes of two nodes each."""
+    with warnings.catch_warnings(action="ignore"):
+        import sempler
+
+    rng = np.random.default_rng(seed)
+    order = rng.permutation(NODES).tolist()
+    dag = nx.empty_graph(NODES, nx.DiGraph)
+    dag.add_edges_from((order[min(e)], order[max(e)]) for e in nx.gnm_random_graph(NODES, EDGES, seed).edges)
+    hidden = [(NODES + k, v) for k in range(LATENTS) for v in rng.choice(NODES, 2, replace=False)]
+    weights = np.zeros((NODES + LATENTS,) * 2)
+    for arc in (*dag.edges, *hidden):
+        weights[arc] = rng.choice([-1, 1]) * rng.uniform(0.5, 1.5)
+    np.random.seed(seed)  # sempler draws from numpy's global generator.
+    return dag, sempler.LGANM(weights, rng.uniform(*means, len(weights)), rng.uniform(0.5, 1.5, len(weights)))
+
+
+def drawn(model, rows, how, setting):
+    """A table with a sample for each set of targets in `rows`."""
+    import pandas
+
+    counts = Counter(map(tuple, rows))
+    values = [model.sample(count, **{how: dict.fromkeys(row, setting)}) for row, count in counts.items()]
+    return pandas.DataFrame(np.vstack(values)[:, :NODES]).assign(targets=list(counts.elements()))
+
+
+def simulated(args):
+    print_header("treatment", "protocol", "sepopt: right", "wrong", "GIES: right", "wrong")
+    for name, (means, how, setting) in TREATMENTS.items():
+        totals = {"sample sheet": np.zeros((2, 3)), "all at once, against a control": np.zeros((2, 3))}
+        for seed in range(args.seeds):
+            dag, model = world(seed, means)
+            skeleton = dag.to_undirected()
+            plan = sepopt.solve(skeleton).design.interventions
+            protocols = sepopt.samples(skeleton, plan, SAMPLES, seed).targets, [[], *plan] * SAMPLES
+            for total, rows in zip(totals.values(), protocols, strict=True):
+                table = drawn(model, rows, how, setting)
+                total[0] += score(sepopt.recover(skeleton, plan, table).arcs, dag.edges)
+                total[1] += score(gies_arcs(skeleton, table, table["targets"]), dag.edges)
+        for protocol, total in totals.items():
+            print_row(name, protocol, *(f"{count / (EDGES * args.seeds):.1%}" for count in total[:, :2].flat))
+
+
+def network(name, variant=""):
+    need_data()
+    folder = DATA / "networks"
     return sepopt.read_graph(folder / f"{name}{variant}.csv", folder / f"{name}.costs.csv")
 
 
@@ -36,8 +154,9 @@ def exact(args):
     print_header(
         "network", "nodes", "arrows", "moral pairs", "ancestral pairs", "partial designs: false of asserted"
     )
-    for file in sorted((args.data / "networks").glob("*.costs.csv")):
-        dag = network(args.data, name := file.name.split(".")[0])
+    need_data()
+    for file in sorted((DATA / "networks").glob("*.costs.csv")):
+        dag = network(name := file.name.split(".")[0])
         if len(dag) > MOST_NODES:
             continue
         rng, world, closure = random.Random(0), nx.DiGraph(dag), nx.transitive_closure_dag(dag)
@@ -45,7 +164,7 @@ def exact(args):
         test, costs = sepopt.exact_test(world), dict(dag.nodes(data="cost"))
         cells, asserted, false = [], 0, 0
         for graph, strong in ((dag, False), (nx.moral_graph(dag), True), (closure, True)):
-            plan = sepopt.solve(graph, strong=strong, cost=costs, method="fast")
+            plan = sepopt.solve(graph, strong=strong, costs=costs, method="fast")
             right, _ = judged(sepopt.recover(graph, plan, test=test), closure)
             cells.append(f"{right} of {graph.size()}")
             for _ in range(args.seeds):
@@ -63,10 +182,10 @@ def samples(args):
         "wrong with `--min-effect 0`: mean",
     )
     for name in ("sachs", "insurance"):
-        dag = network(args.data, name)
+        dag = network(name)
         closure, costs = nx.transitive_closure_dag(dag), dict(dag.nodes(data="cost"))
         for graph, strong in ((dag, False), (nx.moral_graph(dag), True)):
-            plan = sepopt.solve(graph, strong=strong, cost=costs, time_limit=60)
+            plan = sepopt.solve(graph, strong=strong, costs=costs, time_limit=60)
             for count in (200, 2000, 20_000):
                 runs = []
                 for seed in range(args.seeds):
@@ -83,7 +202,7 @@ def frontier(args):
         "graph", "kind", "over", "points", "proved", "exact searches", "seconds", "× separate solves"
     )
     for method in ("fast", "exact"):  # Loads the solvers.
-        sepopt.frontier(network(args.data, "alarm", ".moral"), "miss", points=4, method=method)
+        sepopt.frontier(network("alarm", ".moral"), "miss", points=4, method=method)
     for name, variant, strong, over in (
         ("alarm", ".moral", False, "m"),
         ("alarm", ".moral", True, "m"),
@@ -94,7 +213,7 @@ def frontier(args):
         ("sachs", "", True, "miss"),
         ("alarm", "", False, "miss"),
     ):
-        graph = network(args.data, name, variant)
+        graph = network(name, variant)
         found = sepopt.frontier(graph, over, strong, time_limit=60)
         started = time.perf_counter()
         for point in found.points:
@@ -108,14 +227,11 @@ def frontier(args):
 
 
 def main():
-    tables = {"exact": exact, "samples": samples, "frontier": frontier}
+    tables = {part.__name__: part for part in (laboratory, simulated, exact, samples, frontier)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--data", type=Path, default=DATA)
     parser.add_argument("--only", choices=tables, help="print one table")
-    parser.add_argument("--seeds", type=int, default=50, help="models, or partial designs, for each case")
+    parser.add_argument("--seeds", type=int, default=20, help="models, or partial designs, for each case")
     args = parser.parse_args()
-    if not (args.data / "networks").is_dir():
-        parser.error(f"{args.data} holds no folder called networks. Give --data.")
     for name in [args.only] if args.only else tables:
         tables[name](args)
 

@@ -32,10 +32,14 @@ class Conclusions:
         all_decisive = not any(
             neighbours[p.cause] & ~(p.members | p.moved | p.unmoved) for p in inference.probes
         )
+        # A screen allows some false arrows, and any of them, or any feedback, would spoil a chain.
+        is_screen = any(probe.is_screened for probe in inference.probes)
         for pair in asked.marks:
             u, v = (asked.place[node] for node in pair)
             if inference.disputed[u] >> v & 1:
                 self._leave(pair, "contradiction")
+            elif is_screen and self._rests_on_chain(pair):
+                self._leave(pair, why_untested(pair) or "data")
             elif inference.is_ancestor(u, v) or inference.is_ancestor(v, u):
                 self._orient(pair, pair if inference.is_ancestor(u, v) else (pair[1], pair[0]))
             elif pair in asked.settled or (pair in asked.maybe_absent and self._ends(pair) == (">", ">")):
@@ -125,6 +129,10 @@ class Conclusions:
             return "o" if arc not in self.asked.heads and self.inference.may_be_ancestor(u, v) else ">"
 
         return end(pair), end((pair[1], pair[0]))
+
+    def _rests_on_chain(self, pair: Pair) -> bool:
+        u, v = (self.asked.place[node] for node in pair)
+        return bool(self.inference.causal[u] >> v & 1) and not (self._tested(u, v) or self._tested(v, u))
 
     def _is_entangled(self, u: int, v: int) -> bool:
         return any(

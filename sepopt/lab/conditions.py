@@ -94,9 +94,7 @@ def check_outsiders(
     """A target that was measured is no slip. One that resembles a node, and was not, may be."""
     for name in sorted(str(node) for node in targets if isinstance(node, Outsider)):
         if name not in headings and (hint := did_you_mean(name, graph)):
-            raise error(
-                f"the target {quoted(name)} is not in the graph.{hint} If not, give it a column."
-            )
+            raise error(f"the target {quoted(name)} is not in the graph.{hint} If not, give it a column.")
 
 
 def read_protocol(design: object, graph: Graph) -> Protocol:

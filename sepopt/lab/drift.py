@@ -7,9 +7,10 @@ from itertools import combinations, product
 import numpy as np
 from scipy.special import bdtrc, fdtrc
 
+from sepopt.core.design import ones
 from sepopt.core.errors import listing
 from sepopt.core.terms import Node
-from sepopt.lab.experiments import Floats
+from sepopt.lab.experiments import Floats, Probe
 from sepopt.lab.observations import Observations
 from sepopt.lab.shifts import Shift
 
@@ -84,6 +85,21 @@ def warn_if_all_move(
             "Unless the targets are causes of all the rest, the conditions differ for other reasons, and the "
             "arrows are not to be trusted. Run a second control, and mix the order of the samples."
         )
+
+
+def silence_misleads(decided: Sequence[Probe], notes: list[str]) -> bool:
+    """If many edges seem to leave both their ends unmoved, the correlations do not come from the edges."""
+    tested = {(probe.cause, v) for probe in decided for v in probe.evidence}
+    silent = {
+        (probe.cause, v) for probe in decided for v in ones(probe.unmoved) if (v, probe.cause) in tested
+    }
+    both = sum((v, u) in silent for u, v in silent)
+    if misleads := both >= 4 and 4 * both >= len(silent):
+        notes.append(
+            f"Warning: in {both // 2} edges neither end moves the other, although they are correlated. Hidden "
+            "causes outweigh the edges, or these are no edges, so no edge was reversed for lack of an effect."
+        )
+    return misleads
 
 
 def _some(pairs: list[tuple[Node, Node]]) -> list[tuple[Node, Node]]:

@@ -1,7 +1,7 @@
 """Experiments, what a test says about them, and the correction for asking many times."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any
 
@@ -89,6 +89,10 @@ class Probe:
     entangled: int = 0
     is_screened: bool = False
     evidence: dict[int, Evidence] = field(default_factory=dict)
+
+    def without_silence(self) -> "Probe":
+        """The probe, if the lack of an effect is to show nothing."""
+        return replace(self, evidence={v: replace(each, p_large=1.0) for v, each in self.evidence.items()})
 
 
 def run_tests(

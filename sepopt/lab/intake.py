@@ -134,8 +134,8 @@ class Intake:
                 parts.append((table, [Group(each, "", str(number)) for each in targets]))
             elif doubted := [*fixed] or [v for v in varying if changes_midway(columns[v])]:
                 self.notes.append(
-                    f"Warning: experiment {number} was not used, as {quoted(doubted[0])} does not look set at "
-                    f"random: some of its rows seem treated and others not. {_SAY_SO}"
+                    f"Warning: experiment {number} was not used, as {quoted(doubted[0])} does not look "
+                    f"set at random: some of its rows seem treated and others not. {_SAY_SO}"
                 )
             else:
                 trusted[number] = table

@@ -1,17 +1,23 @@
 """Run the tests that fit the data."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sepopt.core.errors import listing
 from sepopt.core.terms import Node
 from sepopt.lab.conditions import Protocol
 from sepopt.lab.experiments import Column, Experiment, Probe, Test, run_tests
 from sepopt.lab.intake import Data
 from sepopt.lab.observations import Observations
 from sepopt.lab.question import Question
-from sepopt.lab.random_values import cuts_parents, experiments_in
+from sepopt.lab.random_values import cuts_parents, experiments_in, varies
+
+if TYPE_CHECKING:
+    from sepopt.lab.treated import TreatedTests
 
 # Distant pairs only add to what neighbours show, and each costs about a millisecond.
 _MOST_DISTANT_TESTS = 30_000
@@ -80,24 +86,30 @@ class Prober:
         nodes = self.asked.nodes
         tests = TreatedTests(seen, self.protocol, nodes, self.adjacent, scale, self.alpha, self.notes)
         distant = self.distant and len(tests.targets) * len(seen.columns) <= _MOST_DISTANT_TESTS
-        found = [] if random_values else tests.probes(self._pairs(self._mask(seen.columns), distant))
-        silent = [
-            (v, p.cause, e) for p in found for v, e in p.evidence.items() if self.adjacent[p.cause] >> v & 1
-        ]
-        parents = {(v, u) for v, u, e in silent if e.p_value > self.alpha > e.p_large * len(silent)}
-        if not parents and not random_values:
-            return found
-        by_value = []
-        for groups, experiment in experiments_in(seen):
-            label = tests.label(groups, experiment.members[0])
-            notes = self.notes if random_values else []
-            by_value += self._run([replace(experiment, number=label)], notes)  # type: ignore[arg-type]
         if random_values:
-            return by_value
-        if not cuts_parents(parents, by_value, self.alpha):
-            return found
-        # The values may be no more than the noise of measuring a knockout, so their silence says nothing.
-        for probe in by_value:
-            probe.evidence = {v: replace(evidence, p_large=1.0) for v, evidence in probe.evidence.items()}
-        self.notes.append("Treated targets no longer follow their causes, so their values were used too.")
-        return found + by_value
+            return self._by_value(tests, self.notes, lambda *_: True)
+        found = tests.probes(self._pairs(self._mask(seen.columns), distant))
+        if not tests.drift and any(parents := tests.parents(found)):
+            by_value = self._by_value(tests, [], partial(varies, seen))
+            if cuts_parents(parents, by_value, self.alpha):
+                self.notes.append(
+                    "Treated targets no longer follow their causes, so their values were used too."
+                )
+                # The values may be no more than the noise of measuring a knockout, so silence says nothing.
+                return found + [probe.without_silence() for probe in by_value]
+        if tests.unchanged:
+            self.notes.append(
+                f"Treating {listing(list(dict.fromkeys(tests.unchanged)), 5)} changed nothing in the target's "
+                "own column. Check that it worked, or if the values were set at random, pass --random-values."
+            )
+        return found
+
+    def _by_value(
+        self, tests: "TreatedTests", notes: list[str], is_usable: Callable[[Node, Experiment], bool]
+    ) -> list[Probe]:
+        found = []
+        for groups, experiment in experiments_in(tests.seen):
+            if members := tuple(node for node in experiment.members if is_usable(node, experiment)):
+                label = tests.label(groups, members[0])
+                found += self._run([replace(experiment, number=label, members=members)], notes)  # type: ignore[arg-type]
+        return found

@@ -81,7 +81,16 @@ def _experiment(seen: Observations, groups: Sequence[int], members: tuple[Node, 
     return Experiment(0, members, data)
 
 
-def cuts_parents(parents: set[tuple[int, int]], probes: Sequence[Probe], alpha: float) -> bool:
+def varies(seen: Observations, node: Node, experiment: Experiment) -> bool:
+    """Whether a treated node's values are more than the noise of measuring one fixed value."""
+    treated, natural = experiment.data[node], seen.columns[node][seen.natural(node)]
+    treated = treated[present(treated)]
+    if treated.dtype.kind != "f" or not len(natural) or not len(treated):
+        return True
+    return bool(treated.std() > natural.std() / 5)
+
+
+def cuts_parents(parents: Sequence[int], probes: Sequence[Probe], alpha: float) -> bool:
     """Whether treated targets no longer follow their known `parents`: some clearly do not, and none does."""
-    found = [e for probe in probes for v, e in probe.evidence.items() if (v, probe.cause) in parents]
+    found = [e for probe in probes for v, e in probe.evidence.items() if parents[probe.cause] >> v & 1]
     return any(e.p_large < alpha for e in found) and all(e.p_value * len(found) > alpha for e in found)

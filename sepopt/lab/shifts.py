@@ -13,8 +13,9 @@ from scipy.special import betaln, gammaincc, ndtr, ndtri, stdtr
 from sepopt.lab.contrasts import Contrast
 from sepopt.lab.experiments import Column, Floats, Rows
 
-# Silence must exclude this share of the predicted shift. The rest allows for curvature and hidden causes.
-_MARGIN = 0.5
+# Silence must exclude this share of the predicted shift. The rest allows for curvature.
+_MARGIN = 0.75
+_CLEAR = 2.58
 _FEWEST_TO_PREDICT = 20
 _TINY = 1e-12
 
@@ -36,18 +37,23 @@ def normal_scores(column: Column, natural: Rows) -> Floats:
     return np.asarray(np.interp(column, levels, ndtri((np.cumsum(counts) - counts / 2) / counts.sum())))
 
 
-def without_others(contrast: Contrast, values: Floats) -> Floats:
-    """Less the clear effects of the other targets. These are independent of this one, so only noise goes."""
-    if contrast.others is None:
+def adjusted(contrast: Contrast, values: Floats, causes: Sequence[Floats] = ()) -> Floats:
+    """Less what its known `causes` and the clear effects of other targets explain.
+
+    If the target is no ancestor it moves none of these, so only noise goes.
+    """
+    terms = [np.nan_to_num(cause) for cause in causes]
+    if contrast.others is not None:
+        marks = contrast.others - contrast.others.mean(axis=0)
+        residuals = contrast.residuals(values)
+        strength = abs(residuals @ marks) / (np.linalg.norm(marks, axis=0) * residuals.std() + _TINY)
+        terms += [marks[:, k] for k in np.argsort(-strength) if strength[k] > 3]
+    # So few that fitting them takes no noticeable share of the noise.
+    if not (terms := terms[: len(values) // 20]):
         return values
-    marks = contrast.others - contrast.others.mean(axis=0)
-    residuals = contrast.residuals(values)
-    strength = abs(residuals @ marks) / (np.linalg.norm(marks, axis=0) * residuals.std() + _TINY)
-    chosen = [k for k in np.argsort(-strength)[: len(values) // 20] if strength[k] > 3]
-    if not chosen:
-        return values
-    within = np.column_stack([contrast.residuals(marks[:, k]) for k in chosen])
-    return np.asarray(values - marks[:, chosen] @ np.linalg.lstsq(within, residuals)[0])
+    within = np.column_stack(list(map(contrast.residuals, terms)))
+    slopes = np.linalg.lstsq(within, contrast.residuals(values), 1e-8)[0]
+    return np.asarray(values - np.column_stack(terms) @ slopes)
 
 
 def shift_of(contrast: Contrast, values: Floats, drift: float) -> Shift:
@@ -95,48 +101,58 @@ def p_silent(
     parents: Sequence[Floats],
     level: Shift,
     spread: Shift | None,
-) -> float:
-    """The p-value of "the effect moved as an edge from the cause would move it".
+) -> tuple[float, float]:
+    """Two p-values of an edge from the cause: that the effect moved as it must, and that its slope stayed.
 
-    The untreated samples give the edge's slope. With the edge, and no hidden cause, it is the slope
-    given the cause's `parents` (Maathuis, Kalisch and Bühlmann 2009). As those are only a guess, the
-    plain slope must predict a shift too.
+    With the edge, and no hidden cause, its slope is the untreated samples' slope given the cause's
+    `parents` (Maathuis, Kalisch and Bühlmann 2009). That predicts a shift of level and one of spread:
+    a knockout to the usual value moves no mean, but takes the cause's share out of the variance.
     """
-    whole = np.isfinite(cause + effect + sum(parents))
-    off, on = whole & ~contrast.on, np.isfinite(cause) & contrast.on
-    strata = np.unique(contrast.stratum[off], return_inverse=True)[1]
-    free = int(off.sum()) - int(strata.max(initial=0)) - len(parents) - 2
-    if free < _FEWEST_TO_PREDICT or not on.any():
-        return 1.0
+    off, on = (np.isfinite(cause) & side for side in (~contrast.on, contrast.on))
+    slope, error = _slope(contrast, off, cause, effect, parents)
+    if not slope or not on.any():
+        return 1.0, 1.0
+    push = float(cause[on].mean() - cause[off].mean())
+    push_variance = cause[on].var() / on.sum() + cause[off].var() / off.sum()
+    predictions = [(level, slope * push, (error * push) ** 2 + slope**2 * push_variance)]
+    if spread:
+        noise, plain = contrast.residuals(effect)[off], _slope(contrast, off, cause, effect, [])[0]
+        share = slope * (2 * plain - slope) * (cause[on].var() - cause[off].var()) / noise.var()
+        change = float(abs(noise).mean() * (np.sqrt(max(0.0, 1 + share)) - 1))
+        predictions.append((spread, change, (2 * change * error / slope) ** 2))
+    treated_slope = Shift(*_slope(contrast, on, cause, effect, parents), 1.0)
+    is_cut = abs(treated_slope.size) < _CLEAR * treated_slope.error
+    return _p_short(predictions), _p_short([(treated_slope, slope, error**2)]) if is_cut else 1.0
+
+
+def _p_short(predictions: Sequence[tuple[Shift, float, float]]) -> float:
+    """Each shortfall is weighed by how clearly it would show. A shift the other way is no further evidence."""
+    total = weights = 0.0
+    for seen, predicted, variance in predictions:
+        noise = np.sqrt(seen.error**2 + _MARGIN**2 * variance)
+        weight = _MARGIN * abs(predicted) / noise
+        total += weight * (weight - max(0.0, seen.size * np.sign(predicted)) / noise)
+        weights += weight**2
+    return float(ndtr(-total / np.sqrt(weights + _TINY)))
+
+
+def _slope(
+    contrast: Contrast, rows: Rows, cause: Floats, effect: Floats, given: Sequence[Floats]
+) -> tuple[float, float]:
+    """Within strata, with its standard error. Both are 0 if the rows cannot show it."""
+    rows = rows & np.isfinite(sum(given, effect))
+    strata = np.unique(contrast.stratum[rows], return_inverse=True)[1]
+    free = int(rows.sum()) - int(strata.max(initial=0)) - len(given) - 2
+    if free < _FEWEST_TO_PREDICT:
+        return 0.0, 0.0
     x, y, *rest = (
-        values[off] - (np.bincount(strata, values[off]) / np.bincount(strata))[strata]
-        for values in (cause, effect, *parents)
+        values[rows] - (np.bincount(strata, values[rows]) / np.bincount(strata))[strata]
+        for values in (cause, effect, *given)
     )
-    push = cause[on].mean() - cause[off].mean()
-    push_variance = cause[off].var() / on.sum() + cause[off].var() / off.sum()
-    plain = _slope(x, y, [], free)
-    of_level, of_spread = 0.0, 0.0
-    for slope, error in (plain, _slope(x, y, rest, free)):
-        doubt = float(np.sqrt((error * push) ** 2 + slope**2 * push_variance))
-        of_level = max(of_level, _p_short(level, slope * push, doubt))
-        # A knockout to the usual value moves no mean, but takes the cause's share out of the variance.
-        share = slope * (2 * plain[0] - slope) * (cause[on].var() - cause[off].var()) / (y.var() + _TINY)
-        change = float(abs(y).mean() * (np.sqrt(max(0.0, 1 + share)) - 1))
-        doubt = 2 * abs(change) * error / (abs(slope) + _TINY)
-        of_spread = max(of_spread, _p_short(spread, change, doubt) if spread else 1.0)
-    # The level is given nine tenths of the chance of error, as it decides most cases.
-    return min(1.0, of_level / 0.9, of_spread / 0.1)
-
-
-def _slope(x: Floats, y: Floats, given: Sequence[Floats], free: int) -> tuple[float, float]:
-    if given:
-        held, both = np.column_stack(given), np.column_stack([x, y])
+    if rest:
+        held, both = np.column_stack(rest), np.column_stack([x, y])
         x, y = (both - held @ np.linalg.lstsq(held, both)[0]).T
-    if x @ x < 1e-9 * len(x):
+    if x.var() < 1e-6 or not y.any():
         return 0.0, 0.0
     slope = float(x @ y / (x @ x))
     return slope, float(np.sqrt(((y - slope * x) ** 2).sum() / free / (x @ x)))
-
-
-def _p_short(seen: Shift, predicted: float, doubt: float) -> float:
-    return float(ndtr((abs(seen.size) - _MARGIN * abs(predicted)) / np.hypot(seen.error, _MARGIN * doubt)))

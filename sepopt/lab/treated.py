@@ -1,6 +1,7 @@
 """For samples that were treated or left alone: the test that fits how each target was treated."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -11,14 +12,17 @@ from sepopt.core.terms import Node
 from sepopt.lab import drift, invariance
 from sepopt.lab.conditions import Protocol
 from sepopt.lab.contrasts import FEWEST_FOR_RANKS, Contrast, contrasts_of
-from sepopt.lab.experiments import Evidence, Floats, Probe
+from sepopt.lab.experiments import Evidence, Floats, Probe, decide
 from sepopt.lab.observations import Observations
 from sepopt.lab.screens import FEWEST_GROUPS, few_shift, symmetric
-from sepopt.lab.shifts import Shift, normal_scores, p_silent, shift_of, without_others
+from sepopt.lab.shifts import Shift, adjusted, normal_scores, p_silent, shift_of
 from sepopt.lab.statistical import MOST_LEVELS, indicators
 
-# The level is given nine tenths of the chance of error, and the spread the rest.
-_LEVEL_SHARE = 0.9
+# Of two tests of one question, the one that decides most cases gets this share of the chance of error.
+_MAIN_SHARE = 0.9
+
+# The evidence of a shift, and the shifts of level and of spread that it rests on.
+_Test = tuple[Evidence, Shift | None, Shift | None]
 
 
 class TreatedTests:
@@ -48,19 +52,56 @@ class TreatedTests:
         experiments = [frozenset(members) for members in protocol.interventions if not protocol.conditions]
         self.contrasts = {node: contrasts_of(node, seen, experiments) for node in self.targets}
         self.drift = self._drift()
+        # Targets with an undecided edge, whose own values are no different for being treated.
+        self.unchanged: list[Node] = []
 
     def probes(self, asked: Sequence[int]) -> list[Probe]:
         """Test each target against the nodes that are `asked` of it."""
-        found = []
+        found, compared = [], []
         for u, cause in enumerate(self.nodes):
             if cause not in self.contrasts or not asked[u]:
                 continue
             effects = [v for v in ones(asked[u]) if self.nodes[v] in self.seen.columns]
-            own = [self._probe(u, effects, contrast) for contrast in self.contrasts[cause] or [None]]
+            own = [(self._probe(u, effects, each), each) for each in self.contrasts[cause] or [None]]
             untested = [
-                v for v in effects if self.adjacent[u] >> v & 1 and not any(v in p.evidence for p in own)
+                v for v in effects if self.adjacent[u] >> v & 1 and not any(v in p.evidence for p, _ in own)
             ]
-            found += [*own, *self._together(u, untested)]
+            found += [*(probe for probe, _ in own), *self._together(u, untested)]
+            compared += [(probe, each) for probe, each in own if each and each.fewest >= FEWEST_FOR_RANKS]
+        parents = self.parents(found)
+        # A parent's own drift would pass for a shift.
+        for probe, contrast in compared if not self.drift else ():
+            self._look_again(probe, contrast, parents)
+        if drift.silence_misleads(self._decided(found), self.notes):
+            found = [probe.without_silence() for probe in found]
+        self._note_failed(compared, self.parents(found))
+        return found
+
+    def _decided(self, probes: Sequence[Probe]) -> list[Probe]:
+        trial = [replace(probe) for probe in probes]
+        decide(trial, self.adjacent, self.alpha)
+        return trial
+
+    def _note_failed(self, compared: Sequence[tuple[Probe, Contrast]], parents: Sequence[int]) -> None:
+        for probe, contrast in compared:
+            u, cause = probe.cause, self.nodes[probe.cause]
+            is_open = any(not parents[v] >> u & 1 for v in ones(self.adjacent[u] & ~parents[u]))
+            if (
+                is_open
+                and cause in self.scores
+                and np.isfinite(own := self.scores[cause][contrast.rows]).all()
+            ):
+                features = own, abs(contrast.residuals(own))
+                if all(shift_of(contrast, values, 0.0).p_value > self.alpha for values in features):
+                    self.unchanged.append(cause)
+
+    def parents(self, probes: Sequence[Probe]) -> list[int]:
+        """For each node, the neighbours that move it or that it leaves unmoved, as a bit mask."""
+        found = [0] * len(self.nodes)
+        for probe in self._decided(probes):
+            found[probe.cause] |= probe.unmoved
+            for v in ones(probe.moved & self.adjacent[probe.cause]):
+                found[v] |= 1 << probe.cause
         return found
 
     def label(self, groups: Sequence[int], cause: Node) -> int | str:
@@ -105,20 +146,31 @@ class TreatedTests:
         probe = Probe(self.label(groups, cause), 1 << u, u)
         is_few = whole is None or whole.fewest < FEWEST_FOR_RANKS
         probe.is_screened = is_few and len(self.seen.pooled.groups) > FEWEST_GROUPS
-        tested = {v: test for v in effects if (test := self._moves(cause, self.nodes[v], whole))}
-        still = [v for v in ones(self.adjacent[u]) if v not in tested or tested[v][0].p_value > self.alpha]
-        for v, (evidence, level, spread) in tested.items():
-            if v in still and whole is not None and level is not None:
-                parents = [self.nodes[w] for w in still if w != v and self.nodes[w] in self.scores]
-                p_large = self._silence(cause, self.nodes[v], parents, whole, level, spread)
-                evidence = Evidence(evidence.p_value, p_large, evidence.effect)
-            probe.evidence[v] = evidence
+        tested = {v: test for v in effects if (test := self._moves(cause, self.nodes[v], whole, []))}
+        probe.evidence = {v: test[0] for v, test in tested.items()}
+        for v, test in tested.items() if whole else ():
+            probe.evidence[v] = self._with_silence(probe, v, whole, test, [])
         return probe
 
-    def _moves(
-        self, cause: Node, effect: Node, whole: Contrast | None
-    ) -> tuple[Evidence, Shift | None, Shift | None] | None:
-        """The evidence of a shift, and the shifts of level and spread that it rests on."""
+    def _look_again(self, probe: Probe, whole: Contrast, parents: Sequence[int]) -> None:
+        """Test undecided neighbours given their known parents, which add noise and may cancel an effect."""
+        u = probe.cause
+        for v, first in probe.evidence.items():
+            if not self.adjacent[u] >> v & 1 or parents[u] >> v & 1 or parents[v] >> u & 1:
+                continue
+            # With an edge to it from the node, a neighbour's direction is in dispute.
+            causes = self._numeric(w for w in ones(parents[v]) if not parents[w] >> v & 1)
+            if causes and (test := self._moves(self.nodes[u], self.nodes[v], whole, causes)):
+                second = self._with_silence(probe, v, whole, test, causes)
+                # Two looks double the chance of an error.
+                p_values = (2 * min(first.p_value, second.p_value), 2 * min(first.p_large, second.p_large))
+                clearer = min(first, second, key=lambda evidence: evidence.p_value)
+                probe.evidence[v] = Evidence(min(1.0, p_values[0]), min(1.0, p_values[1]), clearer.effect)
+
+    def _numeric(self, places: Iterable[int]) -> list[Node]:
+        return [self.nodes[w] for w in places if self.nodes[w] in self.scores]
+
+    def _moves(self, cause: Node, effect: Node, whole: Contrast | None, causes: list[Node]) -> _Test | None:
         contrast = None if whole is None else whole.among(self.natural(effect))
         floor = self.drift.get(effect, 0.0)
         if contrast is None or contrast.fewest < FEWEST_FOR_RANKS:
@@ -132,16 +184,17 @@ class TreatedTests:
         column = self.seen.columns[effect][contrast.rows]
         if effect not in self.scores:
             features = self._levels(effect, column)
-            shifts = [shift_of(contrast, without_others(contrast, values), floor) for values in features]
+            shifts = [shift_of(contrast, adjusted(contrast, values), floor) for values in features]
             if not shifts:
                 return None
             best = min(range(len(shifts)), key=lambda k: shifts[k].p_value)
             p_value = min(1.0, shifts[best].p_value * len(shifts))
             return Evidence(p_value, 1.0, abs(shifts[best].size) / features[best].std()), None, None
-        values = without_others(contrast, self.scores[effect][contrast.rows])
+        plain, *known = (self.scores[node][contrast.rows] for node in (effect, *causes))
+        values = adjusted(contrast, plain, known)
         level = shift_of(contrast, values, floor)
         spread = shift_of(contrast, abs(contrast.residuals(values)), floor)
-        p_value = min(1.0, level.p_value / _LEVEL_SHARE, spread.p_value / (1 - _LEVEL_SHARE))
+        p_value = min(1.0, level.p_value / _MAIN_SHARE, spread.p_value / (1 - _MAIN_SHARE))
         unit = column[~contrast.on].std() or column.std() or 1.0
         return Evidence(p_value, 1.0, contrast.shift(column) / float(unit)), level, spread
 
@@ -155,22 +208,29 @@ class TreatedTests:
         features = list(indicators(level, counts).T)
         return features + [1 - sum(features)] * (len(features) > 1)
 
-    def _silence(
-        self,
-        cause: Node,
-        effect: Node,
-        parents: list[Node],
-        whole: Contrast,
-        level: Shift,
-        spread: Shift | None,
-    ) -> float:
+    def _with_silence(
+        self, probe: Probe, v: int, whole: Contrast, test: _Test, causes: list[Node]
+    ) -> Evidence:
+        (evidence, level, spread), u, effect = test, probe.cause, self.nodes[v]
+        if level is None or evidence.p_value <= self.alpha or not self.adjacent[u] >> v & 1:
+            return evidence
         contrast = whole.among(self.natural(effect))
-        if cause not in self.scores or not contrast.fewest:
-            return 1.0
-        x, y, *rest = (self.scores[node][contrast.rows] for node in (cause, effect, *parents))
+        if self.nodes[u] not in self.scores or not contrast.fewest:
+            return evidence
+        # If the edge leaves the cause, its parents are among its other neighbours that stood still.
+        still = self._numeric(
+            w
+            for w in ones(self.adjacent[u] ^ 1 << v)
+            if w not in probe.evidence or probe.evidence[w].p_value > self.alpha
+        )
+        x, y, *known = (self.scores[node][contrast.rows] for node in (self.nodes[u], effect, *causes))
         if spread is None:  # The shift was measured on this scale.
             y = self.symmetric(effect)[contrast.rows]
-        return p_silent(contrast, x, without_others(contrast, y), rest, level, spread)
+        given = [self.scores[node][contrast.rows] for node in dict.fromkeys([*still, *causes])]
+        of_shift, of_slope = p_silent(contrast, x, adjusted(contrast, y, known), given, level, spread)
+        # Where conditions drift, so may slopes.
+        of_slope = 1.0 if self.drift or causes else of_slope
+        return replace(evidence, p_large=min(1.0, of_shift / _MAIN_SHARE, of_slope / (1 - _MAIN_SHARE)))
 
     def _together(self, u: int, effects: Sequence[int]) -> Iterator[Probe]:
         cause = self.nodes[u]
