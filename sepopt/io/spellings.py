@@ -14,7 +14,8 @@ SYMBOLS = {
     **{mark.replace("o", "x"): mark for mark in MARKS},  # tigramite: the tests disagree about this end.
     **{"x-o": "o-o", "o-x": "o-o"},
     **dict.fromkeys(("->", "→", "=>", "-|", "--|", "⊣"), ARC),
-    **{"<-": BACK, "←": BACK, "--": LINE, "↔": BOTH, "<-->": BOTH},
+    **{"<-": BACK, "←": BACK, "--": LINE, "↔": BOTH, "<-->": BOTH, "—": LINE},
+    **{"o>": "o->", "<o": "<-o", "<>": BOTH},  # pgmpy
 }
 MARK_WORDS = {
     **SYMBOLS,
@@ -45,11 +46,11 @@ CORRELATION = re.compile(
 _SYMMETRIC = r"undirect|\bco.?(?:express|regulat|occur|locali|mention)"
 _DIRECTED = (
     r"activat|inhibit|regulat|caus|repress|stimulat|ylat|control|express|promot|induc|creas|cataly|affect"
-    r"|influenc|target|^(?:pd|[+-]?1|[+-])$"
+    r"|influenc|target|positive|negative|protein.dna|^(?:pd|[+-]?1|[+-]{1,2})$"
 )
 _MUTUAL = (
     r"interact|\bbind|associat|correlat|covar|complex|physical|neighbo|similar|adjacen|connected|\brelated"
-    r"|linked|^(?:pp|ppi|gi|gl|genetic)$"
+    r"|linked|protein.protein|^(?:pp|ppi|gi|gl|genetic)$"
 )
 _HIDDEN = ("latent", "latents", "unobserved", "hidden", "unmeasured")
 _SHARE = re.compile(r"\[([^\[\]]+)\]: ?(\d+(?:[.,]\d+)?(?:[eE]-?\d+)?)")
@@ -57,7 +58,7 @@ _SHARE = re.compile(r"\[([^\[\]]+)\]: ?(\d+(?:[.,]\d+)?(?:[eE]-?\d+)?)")
 
 def looks_like_mark(text: str) -> bool:
     """Whether a word is drawn like an edge, be it one that is not known, such as "==>" or "o?o"."""
-    return re.fullmatch(r"[<ox*+|@~=-][?~=-]{1,3}[>ox*+|@~=-]|~~?|=~|[<o]>|<o", text) is not None
+    return re.fullmatch(r"[<ox*+|@~=-][?~=-]{1,3}[>ox*+|@~=-]|~~?|=~", text) is not None
 
 
 @lru_cache(1000)

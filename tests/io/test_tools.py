@@ -216,6 +216,7 @@ def test_half_a_matrix_may_be_a_symmetric_one(read):
         (PRINTED["igraph"].replace("3 2 --", "3 5 --"), "whole graph"),
         (str(pd.concat([FRAME] * 50)), "whole graph"),
         (str(np.eye(50)), "whole graph"),
+        ("     from  to\n1 big fog ice\n2     ice jam", "do not line up"),
         ("  model:\n    [partially directed graph]\n  nodes: 6\n", "write.csv(arcs(fit))"),
         ("Object of class 'pcAlgo', from Call:\npc(suffStat = s)\nNumber of undirected edges:  1", "amat"),
         ("a E @0.1,0.2\nb O @1,2\n\na b\n", "old format"),
@@ -227,7 +228,7 @@ def test_half_a_matrix_may_be_a_symmetric_one(read):
         (saved(np.save, MATRIX)[:-9], "damaged"),
         (saved(np.save, np.zeros((2, 3, 3))), "shape is (2, 3, 3)"),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_what_is_not_the_whole_graph_is_refused(content, message, read):
     with pytest.raises(InputError, match=re.escape(message)):

@@ -57,7 +57,7 @@ _REFUSALS = {
         "this is knowledge about a graph. Give the graph first, and this file with --knowledge."
     ),
     r"\A\s*\S+ [1EOAU] @-?[\d.]+,": "this is dagitty's old format. Save its model code from dagitty.",
-    r"\A(?:\d+ .+\n){2,}#\n\d+ \d": "this is the Trivial Graph Format. Export the graph as GraphML.",
+    r"\A(?:\d+ [^\d\n].*\n){2,}#\n\d+ \d": "this is the Trivial Graph Format. Export the graph as GraphML.",
     r"^(?:Object of class .(?:pcAlgo|fciAlgo)|A graphNEL graph)(?![\s\S]*Adjacency Matrix)": (
         'this summary lists no edges. In R, save write.csv(as(fit, "amat")), and pass --format pcalg.'
     ),

@@ -8,7 +8,7 @@ from sepopt.io.spellings import SYMBOLS, looks_like_mark
 from sepopt.io.tables.columns import find_ends
 
 # A mark that could be part of a name, as "o-o" or "--" could, needs spaces around it.
-_MARK = re.compile(r"((?<=\s)(?:[<ox@-]-[>ox@-]|--|=>|--?\|)(?=\s)|<--?>|--?>|<--?|[→←↔])")
+_MARK = re.compile(r"((?<=\s)(?:[<ox@-]-[>ox@-]|--|—|=>|--?\|)(?=\s)|<--?>|--?>|<--?|[→←↔])")
 # A number in front, and Tetrad's properties behind.
 _TRIMMINGS = re.compile(r"^\d+\.\s+|(?: (?:dd|pd|nl|pl)){1,2}$")
 
@@ -29,6 +29,8 @@ def read(source: Source, format: str) -> Sketch:
     for number, line in enumerate(map(str.strip, source.text.split("\n")), 1):
         for statement in filter(str.strip, line.split(";")) if line[:1] != "#" else ():
             parts = [part.strip() for part in _MARK.split(_TRIMMINGS.sub("", statement.strip()))]
+            if len(parts) == 1:  # Beside an arrow, a dash may be part of a name.
+                parts = re.split(r"\s+(--)\s+", parts[0].replace(" - ", " -- "))
             names, marks = parts[::2], [SYMBOLS[mark] for mark in parts[1::2]]
             if "" in names or any(map(_is_no_name, names)):
                 raise source.error(
@@ -48,6 +50,4 @@ def read(source: Source, format: str) -> Sketch:
 
 def _is_no_name(text: str) -> bool:
     """It has a strength in it, or a mark that is not known."""
-    return bool(re.search(r"\s[-+]?\d*\.\d+$|\]:|[=-]$", text) and " " in text) or any(
-        map(looks_like_mark, text.split())
-    )
+    return bool(re.search(r"\s[-+]?\d*\.\d+$|\]:|\s[<=-]+$", text)) or any(map(looks_like_mark, text.split()))

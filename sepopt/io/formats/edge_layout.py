@@ -43,7 +43,8 @@ def named_layout(table: Table) -> Layout | None:
     if source.choices.header is False:
         return None
     start = table.find(find_ends)
-    if start is None or not (ends := find_ends(table.rows[start])):
+    is_frames_row = bool(start) and not source.data
+    if start is None or is_frames_row or not (ends := find_ends(table.rows[start])):
         return _cytoscape_layout(table)
     header, body = table.rows[start], table.without(start + 1)
     u, v = ends
@@ -52,12 +53,12 @@ def named_layout(table: Table) -> Layout | None:
     is_edge = bool(above) and (not body.rows or any(_recurs(body, row, u, v) for row in above))
     if not is_certain_header(header[u], header[v]):
         is_edge = is_edge or _recurs(body, header, u, v) or _is_series(body, header, u, v)
-    if is_edge and not (source.choices.header and (start == 0 or source.data)):
+    if is_edge and not source.choices.header:
         return None
     layout = _below(table, start, u, v)
     if any(_are_attributes(layout.values(end)) for end in (layout.u, layout.v)):
         return _guessed_ends(layout, layout.header[0] == "")  # Such as regulator,gene,effect.
-    if filled(header) > 2 and ends != (0, 1) and not is_certain_header(header[u], header[v]):
+    if (u > v or (filled(header) > 2 and ends != (0, 1))) and not is_certain_header(header[u], header[v]):
         _note_ends(layout)
     return layout
 

@@ -20,7 +20,8 @@ from sepopt.io.tables.table import cell, heading, is_number, number
 
 # These words are marks only where a column is known to hold marks. Elsewhere "unknown" may be a sign.
 _DIRECTIONS = {"forward": ARC, "backward": BACK, "reverse": BACK, "reversed": BACK}
-_DIRECTIONS |= dict.fromkeys(("unknown", "?", "both"), LINE)
+_DIRECTIONS |= dict.fromkeys(("unknown", "?", "both"), LINE) | {"oo": "o-o"}
+_SYMMETRIC_COMMENT = re.compile(rb"^(?:# Undirected graph|% sym)\b", re.MULTILINE | re.IGNORECASE)
 _SYMMETRIC_HEADING = re.compile(rf"protein [12ab]$|interactor|string id|combined score|{CORRELATION.pattern}")
 
 
@@ -29,12 +30,12 @@ def row_marks(layout: Layout, sketch: Sketch, default: str, reads_words: bool) -
 
     Unless it `reads_words`, only marks count, and not what a heading or a relation suggests.
     """
-    rows, header = layout.table.rows, layout.header
-    values = {column: layout.values(column) for column in layout.other_columns()}
-    values = {column: texts for column, texts in values.items() if texts}
-    is_twin = is_twin_header(cell(header, layout.u), cell(header, layout.v))
-    symmetric = next((text for text in header if _SYMMETRIC_HEADING.search(heading(text))), None)
-    default = LINE if is_twin and symmetric and reads_words else default
+    rows = layout.table.rows
+    # A column of marks says more than one of true and false, so it comes first.
+    columns = sorted(layout.other_columns(), key=lambda c: role_of(cell(layout.header, c)) == "flag")
+    values = {column: texts for column in columns if (texts := layout.values(column))}
+    symmetry = _symmetry(layout) if reads_words else None
+    default = LINE if symmetry else default
     ends = [c for c, texts in values.items() if all(text.lower() in ENDPOINTS for text in texts)]
     if len(ends) == 2 and all(cell(row, c) for row in rows for c in ends):
         ends = ends if layout.u < layout.v else ends[::-1]
@@ -43,16 +44,27 @@ def row_marks(layout: Layout, sketch: Sketch, default: str, reads_words: bool) -
         for column, texts in values.items():
             if marks := find(layout, column, texts, default):
                 return [column], [marks.get(cell(row, column), default) for row in rows]
-    if is_twin and reads_words and symmetric:
+    if symmetry:
         layout.table.source.note(
-            f"its pairs were read as undirected, because of the heading {quoted(symmetric)}. If each row "
-            "is an arrow, pass --format edges."
+            f"its pairs were read as undirected, because of {symmetry}. If each row is an arrow, pass "
+            "--format edges."
         )
-    elif is_twin and reads_words:
-        sketch.unstated = (
-            f"{layout.name(layout.u)} and {layout.name(layout.v)} do not say which end is the cause"
-        )
+    elif reads_words and (_is_twin(layout) or any(CORRELATION.search(heading(text)) for text in layout.header)):
+        sketch.unstated = "no column says which end is the cause"
     return [], [default] * len(rows)
+
+
+def _is_twin(layout: Layout) -> bool:
+    return is_twin_header(cell(layout.header, layout.u), cell(layout.header, layout.v))
+
+
+def _symmetry(layout: Layout) -> str | None:
+    """What shows that the order of a row's two ends means nothing."""
+    for text in layout.header if _is_twin(layout) else ():
+        if _SYMMETRIC_HEADING.search(heading(text)):
+            return f"the heading {quoted(text)}"
+    comment = _SYMMETRIC_COMMENT.search(layout.table.source.data[:1000])
+    return f"the comment {quoted(comment[0].decode())}" if comment else None
 
 
 def _stated_marks(layout: Layout, column: int, texts: set[str], default: str) -> dict[str, str] | None:
@@ -63,15 +75,15 @@ def _stated_marks(layout: Layout, column: int, texts: set[str], default: str) ->
     if role == "flag" or is_negated:
         words |= {word: ARC if is_true != is_negated else LINE for word, is_true in IS_DIRECTED.items()}
     else:
-        is_between = min(layout.u, layout.v) < column < max(layout.u, layout.v)
         drawn = {text for text in texts if text.lower() in MARK_WORDS or looks_like_mark(text)}
-        if not (role in ("mark", "relation") or is_between or drawn == texts):
+        if not (role in ("mark", "relation") or _is_between(layout, column) or drawn == texts):
             drawn -= {"--", "---"}  # Often a blank in a column of remarks.
             drawn = drawn if 2 * len(drawn) >= len(texts) else set()
-        if not drawn and not (
-            role == "mark" and {"forward", "reverse", "backward"} & {*map(str.lower, texts)}
-        ):
+        is_worded = role == "mark" and {"forward", "reverse", "backward"} & {*map(str.lower, texts)}
+        if not (drawn or is_worded or (texts == {"-"} and _is_between(layout, column))):
             return None
+        if "+" not in texts:  # Beside a plus, it is a sign.
+            words["-"] = LINE
     marks = {text: words.get(text.lower()) or relation_mark(text) or "" for text in texts}
     for row, line in zip(layout.table.rows, layout.table.lines, strict=True) if "" in marks.values() else ():
         if marks.get(cell(row, column)) == "":
@@ -97,16 +109,24 @@ def _direction_shares(layout: Layout, column: int, texts: set[str], default: str
 
 
 def _relations(layout: Layout, column: int, texts: set[str], default: str) -> dict[str, str] | None:
-    header = layout.header
-    if any(heading(cell(header, end)).count("interactor") for end in (layout.u, layout.v)):
-        return None  # Which of the two is "A" says nothing, even of a phosphorylation.
+    """Words such as "activates" or "binds". A column with none that is known gives way to a later one."""
+    if all(map(is_number, texts)) or not _holds_relations(layout, column):
+        return None
     marks = {text: relation_mark(text) for text in texts}
-    is_named = role_of(cell(header, column)) == "relation" or heading(cell(header, column)) in (
-        "effect",
-        "mode",
-    )
-    is_between = min(layout.u, layout.v) < column < max(layout.u, layout.v)
-    if all(map(is_number, texts)) or not (is_named or is_between or (not header and any(marks.values()))):
+    later = [c for c in layout.other_columns() if c > column and _holds_relations(layout, c)]
+    if not any(marks.values()) and (later or _is_twin(layout) or not (layout.header or _is_between(layout, column))):
         return None
     note_relations(layout.table.source, texts, default)
     return {text: mark or default for text, mark in marks.items()}
+
+
+def _holds_relations(layout: Layout, column: int) -> bool:
+    if "interactor" in heading(cell(layout.header, layout.u)):
+        return False  # Which of the two is "A" says nothing, even of a phosphorylation.
+    name = cell(layout.header, column)
+    is_named = role_of(name) == "relation" or heading(name) in ("effect", "mode")
+    return is_named or not layout.header or _is_between(layout, column)
+
+
+def _is_between(layout: Layout, column: int) -> bool:
+    return min(layout.u, layout.v) < column < max(layout.u, layout.v)

@@ -57,17 +57,16 @@ def read_tuples(edges: list[Sequence[Any]], default: str, source: Source) -> Ske
     """Edges such as (a, b), (a, "-->", b), (a, b, "o-o") or (a, b, 0.7), of the caller's own nodes."""
     if not source.choices.columns:
         edges = [_mark_last(edge) for edge in edges]
+        if not any(isinstance(item, str) and not is_number(item) for edge in edges for item in edge[2:]):
+            # A third item may as well be a multigraph's key, so 0 is an edge too.
+            sketch = Sketch("edges", links=[(edge[0], edge[1], default) for edge in edges])
+            thirds = ((i, str(edge[2])) for i, edge in enumerate(edges) if len(edge) > 2)
+            sketch.strengths = {i: number(text) for i, text in thirds if is_number(text)}
+            return sketch
     size = max(map(len, edges))
     rows = [frame_cells([*edge, *[None] * (size - len(edge))]) for edge in edges]
     source = replace(source, choices=replace(source.choices, header=False))
-    table = Table(source, rows, list(range(1, len(rows) + 1)), "")
-    # A third item that is a number may be a multigraph's key, so 0 is an edge too.
-    has_words = any(
-        isinstance(item, str) for edge in edges[:SAMPLE] for item in edge[2:] if not is_number(str(item))
-    )
-    if not has_words and not source.choices.columns:
-        table.source = replace(source, choices=replace(source.choices, columns=(1, 2)))
-    return with_own_nodes(read_edges(table, None if has_words else "edges", default))
+    return with_own_nodes(read_edges(Table(source, rows, list(range(1, len(rows) + 1)), ""), None, default))
 
 
 def with_own_nodes(sketch: Sketch) -> Sketch:
@@ -192,7 +191,8 @@ def _read_strengths(layout: Layout, sketch: Sketch, others: list[int], format: s
     is_absent = (
         format != "edges" and 0 in values and _zero_is_no_edge(layout, column, values, is_named, format)
     )
-    if not (is_named or is_absent or format == "dream" or source.choices.threshold is not None):
+    is_used = is_named or is_absent or format == "dream" or source.choices.threshold is not None
+    if not is_used and (layout.header or not any(value % 1 for value in values)):
         return None
     if format == "dream" or (is_absent and values <= {0, 1} and not layout.header):
         sketch.format, sketch.feedback = "dream", True

@@ -33,6 +33,8 @@ def is_sif(rows: list[Row]) -> bool:
     is_even = len(set(map(width, full))) == 1
     if is_even and (width(full[0]) > 3 or not {*middles}.isdisjoint(MARK_WORDS) or full[0][1].istitle()):
         return False
+    if middles == {"-"}:  # "a - b" is a line, where no "+" makes it a sign.
+        return False
     if all(map(is_number, middles)):
         return middles <= {"1", "-1", "+1"}
     return all(map(relation_mark, middles)) or (not is_even and bool(firsts & targets))

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from sepopt.core.errors import InputError
 from sepopt.io.source import Source
 from sepopt.io.tables.delimited import text_table
 from sepopt.io.tables.table import BLANKS, Table
@@ -10,8 +11,9 @@ from sepopt.io.tables.table import BLANKS, Table
 _PROMPT = re.compile(r"^(?:>|>>>|In \[\d+\]:) .*", re.MULTILINE)
 _KNITTED = re.compile(r"^(?:##|#>)(?: |$)", re.MULTILINE)
 _TITLE = (
-    r"^(?:Adjacency Matrix .*:|\d+ x \d+ (?:sparse )?Matrix of class .*|# A tibble.*|(?:Key|Index): .*"
-    r"|[ \t]*(?:<\w+>[ \t]*){2,}|\[\d+ rows x \d+ columns\]|shape: \(\d+, \d+\))[ \t]*$"
+    r"^(?:Adjacency Matrix .*:|\d+ x \d+ (?:sparse )?Matrix of class .*|# A tibble.*"
+    r"|[ \t]*(?:<(?:chr|dbl|int|fct|lgl|char|num|fctr|lgcl)>[ \t]*){2,}"
+    r"|\[\d+ rows x \d+ columns\]|shape: \(\d+, \d+\))[ \t]*$"
 )
 _R_LABEL = r"^[ \t]*\[\d+,\]|\[,\d+\]|\A\n* +[^\W\d][\w. ]*\n\d+ +\S"
 # numpy prints a matrix without commas, and an array's repr is no JSON either.
@@ -19,10 +21,11 @@ _NUMPY = r"\A\s*(?:\[\[[^,]*\]\]|array\(\[\[[^()]*\))\s*\Z"
 _TUPLES = r"\A\s*(?:\w+\()?[\[{]\s*(?:\(|\[\s*')"
 _IGRAPH = r"^IGRAPH .*?[DU][N-][W-][B-] \d+ (\d+) --"
 _CUT_SHORT = re.compile(
-    r"reached (?:getOption|\'max\')|^# .*\d more (?:row|variable)|omitted several|suppressing \d|^\s*---\s*$"
+    r"reached (?:getOption|'max')|^# .*\d more (?:row|variable)|omitted several|suppressing \d|^\s*---\s*$"
     r"|(?:^|\s)(?:\.\.\.|…),?(?:\s|$)|\w…",
     re.MULTILINE,
 )
+_WAY_OUT = "Save it with write.csv or to_csv."
 SIGNATURE = "|".join((_TITLE, _R_LABEL, _NUMPY, _TUPLES, _IGRAPH))
 
 
@@ -53,7 +56,7 @@ def printed_table(source: Source) -> Table | None:
     if re.match(_TUPLES, text):
         return _tuples(source)
     if size := re.search(_IGRAPH, text, re.MULTILINE):
-        listed = re.sub(r"(?m)^(?:IGRAPH|[+|]).*|^\s*\[\d+\]", "", text)
+        listed = re.sub(r"(?m)^(?:IGRAPH|[+|]).*|^\s*\[\d+\]|,(?=\s)", "", text)
         rows = [list(edge) for edge in re.findall(r"(\S+?) *(->|--) *(\S+)", listed)]
         if len(rows) != int(size[1]) or re.sub(r"\S+? *(?:->|--) *\S+", "", listed).strip() or not rows:
             raise _cut_short(source, None)
@@ -65,10 +68,15 @@ def printed_table(source: Source) -> Table | None:
         text = re.sub(r"(?m)^[┌╞├└].*|^│ --- .*\n.*", lambda box: "\n" * box[0].count("\n"), text)
         text = re.sub(r" *┆ *", "\t", re.sub(" *│ *", "", re.sub(_TITLE, "", text, flags=re.MULTILINE)))
         return text_table(_with_text(source, text), "\t")
-    text = re.sub(_TITLE, "", text, flags=re.MULTILINE)
+    # pcalg's summary has other text above the matrix, and data.table its key.
+    text = re.sub(r"(?sm)\A.*?^(?=Adjacency Matrix)", lambda above: "\n" * above[0].count("\n"), text)
+    text = re.sub(rf"{_TITLE}|^(?:Key|Index): <.*", "", text, flags=re.MULTILINE)
     text = re.sub(r"(?m)^([ \t]*)(?:\[(\d+),\]|(\d+):)", r"\1\2\3", text)
     table = unwrapped(text_table(_with_text(source, text), BLANKS))
     top = table.rows[0]
+    for row, line in zip(table.rows[2:], table.lines[2:], strict=True):
+        if len(row) != len(table.rows[1]):
+            raise source.error(f"its columns do not line up, as if a name had a space. {_WAY_OUT}", line)
     if top[0] == "[,1]":
         is_square = len(top) == len(table.rows) - 1
         table.rows[0] = [f"{'V' * (not is_square)}{column}" for column in range(1, len(top) + 1)]
@@ -118,7 +126,7 @@ def _tuples(source: Source) -> Table:
     return _headless(source, sorted(rows) if isinstance(listed, set) else rows)
 
 
-def _cut_short(source: Source, line: int | None) -> Exception:
+def _cut_short(source: Source, line: int | None) -> InputError:
     return source.error(
-        "this print-out does not show the whole graph. Save it with write.csv or to_csv.", line
+        f"this print-out does not show the whole graph. {_WAY_OUT}", line
     )

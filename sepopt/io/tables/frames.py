@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from sepopt.io import limits
@@ -60,11 +61,13 @@ def _values(column: Any) -> list[Any]:
 
 
 def frame_cells(values: list[Any]) -> list[str]:
-    return [
-        value
-        if isinstance(value, str)
-        else ""
-        if value is None
-        else Stored(value, str(value).removesuffix(".0") if isinstance(value, float) else str(value))
-        for value in values
-    ]
+    return [value if isinstance(value, str) else _whole(value) if type(value) is int else _stored(value) for value in values]
+
+
+def _stored(value: object) -> str:
+    text = str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+    return "" if value is None else Stored(value, text)
+
+
+# A numbered node comes once for each of its edges.
+_whole = lru_cache(1 << 16)(_stored)
