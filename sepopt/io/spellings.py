@@ -37,8 +37,8 @@ RELATION_NAME = re.compile(
 )
 # In order of preference. A frequency is the share of resampled data sets that show the edge.
 FREQUENCIES = ("strength", "frequency", "freq", "probability", "prob", "confidence", "stability")
-STRENGTHS = (*FREQUENCIES, "combined score", "weight", "score", "link value", "coefficient", "coef", "beta")
-STRENGTHS += ("estimate", "effect size", "correlation", "corr", "cor", "pcor", "importance")
+STRENGTHS = [*FREQUENCIES, "combined score", "weight", "score", "link value", "coefficient", "coef", "beta"]
+STRENGTHS += ["estimate", "effect size", "correlation", "corr", "cor", "pcor", "importance"]
 CORRELATION = re.compile(
     r"\b(?:correlation|p?corr?|rho|pearson|spearman|kendall|similarity|mi|mutual information)\b"
 )

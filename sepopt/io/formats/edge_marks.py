@@ -49,7 +49,9 @@ def row_marks(layout: Layout, sketch: Sketch, default: str, reads_words: bool) -
             f"its pairs were read as undirected, because of {symmetry}. If each row is an arrow, pass "
             "--format edges."
         )
-    elif reads_words and (_is_twin(layout) or any(CORRELATION.search(heading(text)) for text in layout.header)):
+    elif reads_words and (
+        _is_twin(layout) or any(CORRELATION.search(heading(text)) for text in layout.header)
+    ):
         sketch.unstated = "no column says which end is the cause"
     return [], [default] * len(rows)
 
@@ -114,7 +116,9 @@ def _relations(layout: Layout, column: int, texts: set[str], default: str) -> di
         return None
     marks = {text: relation_mark(text) for text in texts}
     later = [c for c in layout.other_columns() if c > column and _holds_relations(layout, c)]
-    if not any(marks.values()) and (later or _is_twin(layout) or not (layout.header or _is_between(layout, column))):
+    if not any(marks.values()) and (
+        later or _is_twin(layout) or not (layout.header or _is_between(layout, column))
+    ):
         return None
     note_relations(layout.table.source, texts, default)
     return {text: mark or default for text, mark in marks.items()}

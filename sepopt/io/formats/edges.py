@@ -53,7 +53,7 @@ def read_edges(table: Table, format: str | None, default: str = ARC) -> Sketch:
     return sketch
 
 
-def read_tuples(edges: list[Sequence[Any]], default: str, source: Source) -> Sketch:
+def read_tuples(edges: Sequence[Sequence[Any]], default: str, source: Source) -> Sketch:
     """Edges such as (a, b), (a, "-->", b), (a, b, "o-o") or (a, b, 0.7), of the caller's own nodes."""
     if not source.choices.columns:
         edges = [_mark_last(edge) for edge in edges]
@@ -217,7 +217,8 @@ def _read_strengths(layout: Layout, sketch: Sketch, others: list[int], format: s
 
 def _strength_column(layout: Layout, others: list[int]) -> tuple[int | None, bool]:
     """The column, and whether its heading says that it holds strengths."""
-    source, numeric = layout.table.source, {}
+    source = layout.table.source
+    numeric: dict[int, str] = {}
     for column in others:
         texts = {cell(row, column) for row in layout.table.rows[:SAMPLE]} - {"", "NA", "NaN", "nan", "-"}
         name = heading(cell(layout.header, column))

@@ -1,7 +1,7 @@
 """Formats with a node and its neighbours on each line: Cytoscape's SIF, and networkx adjacency lists."""
 
 from sepopt.core.marks import ARC
-from sepopt.io.sketch import Sketch, note_relations
+from sepopt.io.sketch import Sketch
 from sepopt.io.source import Source, quoted
 from sepopt.io.spellings import MARK_WORDS, looks_like_mark, relation_mark
 from sepopt.io.tables.table import BLANKS, Row, Table, filled, is_number, tidy, width
@@ -41,7 +41,7 @@ def is_sif(rows: list[Row]) -> bool:
 
 
 def read_sif(table: Table) -> Sketch:
-    source, sketch, relations = table.source, Sketch("sif", feedback=True), set()
+    source, sketch = table.source, Sketch("sif", feedback=True)
     for line, cells in zip(table.lines, table.rows, strict=True):
         row = [text for text in cells if text]
         if len(row) == 2:
@@ -53,9 +53,8 @@ def read_sif(table: Table) -> Sketch:
                 raise source.error(
                     f"{quoted(row[1])} does not say how the edge points. Use --> or ---.", line
                 )
-            relations.update(() if mark else row[1:2])
+            sketch.relations.update({} if mark else {row[1]: None})
             sketch.links += [(row[0], target, mark or relation_mark(row[1]) or ARC) for target in row[2:]]
-    note_relations(source, relations, ARC)
     sketch.unmarked = all(mark == ARC for _, _, mark in sketch.links)
     return sketch
 

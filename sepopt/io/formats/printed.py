@@ -127,6 +127,4 @@ def _tuples(source: Source) -> Table:
 
 
 def _cut_short(source: Source, line: int | None) -> InputError:
-    return source.error(
-        f"this print-out does not show the whole graph. {_WAY_OUT}", line
-    )
+    return source.error(f"this print-out does not show the whole graph. {_WAY_OUT}", line)

@@ -4,6 +4,7 @@ from itertools import chain
 
 from sepopt.io.costs import has_cost_header
 from sepopt.io.formats import recovery
+from sepopt.io.formats.arrays import from_marks
 from sepopt.io.formats.codings import MATRIX_CODINGS
 from sepopt.io.formats.edge_layout import SAMPLE, title_rows
 from sepopt.io.formats.edges import read_edges
@@ -12,7 +13,6 @@ from sepopt.io.formats.neighbours import is_sif, read_sif, sif_table
 from sepopt.io.formats.printed import pcalg_coding, printed_table, unwrapped
 from sepopt.io.sketch import Sketch
 from sepopt.io.source import Source
-from sepopt.io.formats.arrays import from_marks
 from sepopt.io.spellings import SYMBOLS
 from sepopt.io.tables import read_table
 from sepopt.io.tables.columns import find_ends

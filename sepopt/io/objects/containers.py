@@ -1,6 +1,6 @@
 """Graphs held in lists, dictionaries, arrays and data frames."""
 
-from collections.abc import Iterable, Iterator, Mapping, MappingView, Sequence, Set
+from collections.abc import Iterator, Mapping, MappingView, Sequence, Set
 from typing import Any
 
 from sepopt.io.formats import node_link
@@ -89,8 +89,8 @@ def from_tensor(given: Any, source: Source, format: str | None, mark: str) -> Sk
         array = np.asarray(given.detach().cpu() if hasattr(given, "detach") else given)
     except (TypeError, ValueError, RuntimeError):
         raise source.error("this cannot be made a numpy array. Give one, or a list of pairs.") from None
-    names = getattr(given, "columns", None)
-    if isinstance(names, Iterable) and array.shape == (len(names := list(names)),) * 2 and format != "edges":
+    names = list(getattr(given, "columns", ()))
+    if names and array.shape == (len(names), len(names)) and format != "edges":
         return from_matrix(array, names, source, format)
     return from_array(array, source, format, mark)
 
@@ -130,7 +130,7 @@ def _matrix(columns: list[Column], index: list[Column], source: Source, coding: 
     order = [place[str(label)] for label in labels] if is_labelled else list(range(len(rows)))
     array = np.array([values for _, values in columns], object).T[order]
     if is_labelled and any(isinstance(text, str) and text in SYMBOLS for text in array.flat):
-        return from_marks(np.where(np.equal(array, None), "", array).astype(str), labels, source)
+        return from_marks(np.where(array.astype(bool), array, "").astype(str), labels, source)
     if not is_labelled and not coding:
         if find_ends(list(map(str, labels))) or any(isinstance(value, str) for value in array.flat):
             return None

@@ -93,8 +93,8 @@ def _causal_learn(given: Any, source: Source) -> Sketch:
     sketch = from_matrix(graph.graph, graph.get_node_names(), source, "causal-learn")
     for node in graph.get_nodes():
         sketch.add_node(node.get_name(), {"latent": str(node.get_node_type()).endswith("LATENT")})
-    data = getattr(getattr(given, "test", None), "data", None)
-    if getattr(data, "ndim", 0) == 2 and _ends_with_index(sketch, data[:, -1]):
+    data = getattr(getattr(given, "test", None), "data", None)  # The samples, which its result keeps.
+    if data is not None and _ends_with_index(sketch, data[:, -1]):
         why = "as the index of time or domain that cdnod adds. If it is a variable, give the result's G"
         sketch.leave_out([*sketch.nodes][-1:], why, source)
     return sketch

@@ -47,14 +47,16 @@ def _blank_comments(source: Source, lines: list[str]) -> None:
     for i in comments:
         # A header is often written as a comment: "# source target".
         text, below = lines[i].lstrip("#%/ \t"), "".join(lines[i + 1 : i + 2])
-        cells, others = (
-            re.split(r"[,;\t]" if re.search(r"[,;\t]", below) else r"\s+", t.strip()) for t in (text, below)
-        )
-        is_header = i < 100 and len(cells) == len(others) and not _COMMENT.match(below) and find_ends(cells)
-        is_header = is_header or re.match(r"(?:source|from|node|gene)\s*[,;\t]", text, re.IGNORECASE)
-        lines[i] = text if is_header else ""
+        is_usual = re.match(r"(?:source|from|node|gene)\s*[,;\t]", text, re.IGNORECASE)
+        lines[i] = text if is_usual or (i < 100 and _heads_edges(text, below)) else ""
     if skipped := [i for i in comments if not lines[i]]:
         source.note(f"{counted(len(skipped), 'comment line')} skipped.", skipped[0] + 1)
+
+
+def _heads_edges(text: str, below: str) -> bool:
+    separator = "[,;\t]" if re.search("[,;\t]", below) else r"\s+"
+    cells, others = re.split(separator, text.strip()), re.split(separator, below.strip())
+    return len(cells) == len(others) and not _COMMENT.match(below) and find_ends(cells) is not None
 
 
 def _delimiter(lines: list[str]) -> str:

@@ -61,7 +61,10 @@ def _values(column: Any) -> list[Any]:
 
 
 def frame_cells(values: list[Any]) -> list[str]:
-    return [value if isinstance(value, str) else _whole(value) if type(value) is int else _stored(value) for value in values]
+    return [
+        value if isinstance(value, str) else _whole(value) if type(value) is int else _stored(value)
+        for value in values
+    ]
 
 
 def _stored(value: object) -> str:
