@@ -12,6 +12,7 @@ import tempfile
 from pathlib import Path
 
 import networkx as nx
+from common import print_header, print_row
 
 from sepopt.io import write_graph
 
@@ -68,8 +69,9 @@ def main() -> None:
     parser.add_argument("--edges", type=int, default=1_000_000)
     args = parser.parse_args()
     small, large = args.edges // 10, args.edges
-    print(f"| format | {small:,} edges | {large:,} edges | time grows | memory | networkx | ours / it |")
-    print("|---|--:|--:|--:|--:|--:|--:|")
+    print_header(
+        "format", f"{small:,} edges", f"{large:,} edges", "time grows", "memory", "networkx", "ours / it"
+    )
     for ending in args.formats or RIVALS:
         with tempfile.TemporaryDirectory() as folder:
             path, runs = Path(folder) / f"graph.{ending}", []
@@ -80,7 +82,7 @@ def main() -> None:
         cells = [f"{seconds:.1f} s, {megabytes:.0f} MB" for seconds, megabytes in runs]
         cells += [f"{big / little:.1f}×" for little, big in zip(*runs, strict=True)]
         cells += [f"{rival[0]:.1f} s", f"{runs[1][0] / rival[0]:.2f}"] if rival else ["", ""]
-        print(f"| {ending} | {' | '.join(cells)} |", flush=True)
+        print_row(ending, *cells)
 
 
 if __name__ == "__main__":

@@ -184,6 +184,8 @@ def test_the_cost_column_is_named_where_several_could_be(read):
         ("lhs,op,rhs\ny,~,x\nz,~~,y", {}, "does not say how"),
         ('digraph { a -> b [mark="+->"] }', {"edges": "unoriented"}, '"+->" does not say'),
         ("p,q,a,b\nr,s,b,c\nt,u,c,d", {}, "--columns 3,4"),
+        ("fog,0.5\nice,1.5", {}, "column 2 seems to hold amounts"),
+        ("from,to,weight\na,b,1\nb,c,n/a\nc,d,2", {"threshold": 0.5}, 'the edge of "b" and "c" has none'),
         ("SUID,name,weight\n1,first,2\n2,second,3", {}, "Cytoscape table"),
         ("from,to\na,b", {"columns": "form,to"}, 'Did you mean "from"?'),
         ("from,to\na,b", {"columns": "1,3"}, "none of its columns"),

@@ -212,6 +212,7 @@ class YieldsNodes:
         SimpleNamespace(fit=None, adjacency_matrix_=None),
         SimpleNamespace(adjacency_matrices_=np.zeros((2, 3, 3))),
         [("a", "==>", "b")],
+        [("a", "-->", ["b"])],
         [nx.path_graph(2), nx.path_graph(2)],
         {0: [(1, -1)], 1: []},
         {("a", "b"): {"weight": 1}},

@@ -12,7 +12,7 @@ from sepopt.io.tables.table import Row, Table, cell, counts_rows, filled, headin
 
 SAMPLE = 1000
 _INDEX_NAMES = ("", "id", "no", "nr", "index", "row", "edge", "unnamed 0")
-_CYTOSCAPE_NAME = re.compile(r"(.+?) \(([^()]+)\) (.+)")
+_CYTOSCAPE_NAME = re.compile(r"(.+?)\s\(([^()]+)\)\s(.+)")
 
 
 @dataclass
@@ -30,6 +30,9 @@ class Layout:
 
     def values(self, column: int) -> set[str]:
         return {row[column] for row in self.table.rows if column < len(row)} - {""}
+
+    def sample(self, column: int) -> set[str]:
+        return {cell(row, column) for row in self.table.rows[:SAMPLE]} - {""}
 
     def other_columns(self) -> list[int]:
         return [c for c in range(width(self.header or self.table.rows[0])) if c not in (self.u, self.v)]
@@ -56,7 +59,7 @@ def named_layout(table: Table) -> Layout | None:
     if is_edge and not source.choices.header:
         return None
     layout = _below(table, start, u, v)
-    if any(_are_attributes(layout.values(end)) for end in (layout.u, layout.v)):
+    if any(_are_attributes(layout.sample(end)) for end in (layout.u, layout.v)):
         return _guessed_ends(layout, layout.header[0] == "")  # Such as regulator,gene,effect.
     if (u > v or (filled(header) > 2 and ends != (0, 1))) and not is_certain_header(header[u], header[v]):
         _note_ends(layout)
@@ -136,29 +139,29 @@ def _chosen_layout(table: Table, *wanted: str | int) -> Layout:
 
 def _cytoscape_layout(table: Table) -> Layout | None:
     """Cytoscape exports an edge's ends only inside its name: "a (interacts with) b"."""
-    start = table.find(lambda row: not {"name", "shared name"}.isdisjoint(row))
-    rows = [] if start is None else table.rows[start + 1 :]
-    for column, name in enumerate(table.rows[start or 0]):
-        if rows and name in ("name", "shared name"):
-            found = [_CYTOSCAPE_NAME.fullmatch(cell(row, column)) for row in rows]
-            if all(found):
-                layout = _below(table, start or 0, 0, 2)
-                rows = [[*parts.groups(), *row] for parts, row in zip(found, rows, strict=True) if parts]
-                table.source.note(f"the ends of each edge were taken from its {quoted(name)}.")
-                header = ["source", "interaction", "target", *layout.header]
-                return Layout(replace(layout.table, rows=rows), header, 0, 2)
-            if "SUID" in table.rows[start or 0] and name == "name":
-                raise table.source.error(
-                    "this Cytoscape table does not name the ends of each edge. Export the network as SIF or "
-                    "GraphML, or pass --columns."
-                )
+    start = table.find(lambda row: not {"name", "shared name"}.isdisjoint(map(heading, row[:100])))
+    if start is None:
+        return None
+    header, body = table.rows[start], table.without(start + 1)
+    for column in (c for c, name in enumerate(header) if heading(name) in ("name", "shared name")):
+        found = [_CYTOSCAPE_NAME.fullmatch(cell(row, column)) for row in body.rows]
+        if found and all(found):
+            table.below_title(start)
+            table.source.note(f"the ends of each edge were taken from its {quoted(header[column])}.")
+            rows = [[*parts.groups(), *row] for parts, row in zip(found, body.rows, strict=True) if parts]
+            return Layout(replace(body, rows=rows), ["source", "interaction", "target", *header], 0, 2)
+    if "suid" in map(heading, header):
+        raise table.source.error(
+            "this Cytoscape table does not name the ends of each edge. Export the network as SIF or GraphML, "
+            "or pass --columns."
+        )
     return None
 
 
 def _guessed_ends(layout: Layout, first: int) -> Layout:
     """Choose the ends among the columns from `first` on."""
     named = likely_ends(layout.header)
-    if named and not any(_are_attributes(layout.values(end)) for end in named):
+    if named and not any(_are_attributes(layout.sample(end)) for end in named):
         layout.u, layout.v = named
     elif layout.table.rows:
         (layout.u, layout.v), *rivals = _likeliest_ends(layout, first)
@@ -167,7 +170,14 @@ def _guessed_ends(layout: Layout, first: int) -> Layout:
                 "it is not clear which two columns hold the ends. Name them with --columns, such as "
                 f"--columns {rivals[0][0] + 1},{rivals[0][1] + 1}."
             )
-    between = layout.values(first + 1) if layout.v == first + 2 else set()
+    ends = [layout.sample(layout.u), layout.sample(layout.v)]
+    amounts = [all(map(is_number, texts)) and any(number(text) % 1 for text in texts) for texts in ends]
+    if amounts[0] != amounts[1] and ends[0].isdisjoint(ends[1]) and not named:
+        raise layout.table.source.error(
+            f"column {layout.name((layout.u, layout.v)[amounts[1]])} seems to hold amounts, and no nodes. "
+            "Name the two ends with --columns."
+        )
+    between = layout.sample(first + 1) if layout.v == first + 2 else set()
     if (layout.u, layout.v) != (first, first + 1) and not (between and between <= SYMBOLS.keys()):
         _note_ends(layout)
     return layout

@@ -33,6 +33,7 @@ def row_marks(layout: Layout, sketch: Sketch, default: str, reads_words: bool) -
     rows = layout.table.rows
     # A column of marks says more than one of true and false, so it comes first.
     columns = sorted(layout.other_columns(), key=lambda c: role_of(cell(layout.header, c)) == "flag")
+    columns = [c for c in columns if role_of(cell(layout.header, c)) != "strength"]
     values = {column: texts for column in columns if (texts := layout.values(column))}
     symmetry = _symmetry(layout) if reads_words else None
     default = LINE if symmetry else default
@@ -101,13 +102,14 @@ def _direction_shares(layout: Layout, column: int, texts: set[str], default: str
     headings = list(map(heading, layout.header))
     if cell(headings, column) != "direction" or "strength" not in headings:
         return None
-    if not all(is_number(text) and 0 <= number(text) <= 1 for text in texts):
+    shares = {text: number(text) for text in texts if is_number(text)}
+    if not shares or not all(0 <= share <= 1 for share in shares.values()):
         return None
     layout.table.source.note(
         'each pair points the way that has a "direction" over 0.5, and a tie both ways. To leave every pair '
         "open, pass --format edges."
     )
-    return {text: ARC if number(text) >= 0.5 else BACK for text in texts}
+    return {text: ARC if share >= 0.5 else BACK for text, share in shares.items()}
 
 
 def _relations(layout: Layout, column: int, texts: set[str], default: str) -> dict[str, str] | None:

@@ -19,6 +19,7 @@ from sepopt.io.tables.frames import frame_cells
 from sepopt.io.tables.table import Table, cell, heading, is_number, number, value_of, width
 
 _RULE = re.compile(r"forbid(?:den|direct)?|require(?:d|direct)?|(?:black|white) ?list(?:ed)?")
+_MISSING = ("", "NA", "NaN", "nan", "-")
 _KNOWLEDGE = "this is knowledge about a graph. Give the graph first, and this file with --knowledge."
 
 
@@ -43,9 +44,7 @@ def read_edges(table: Table, format: str | None, default: str = ARC) -> Sketch:
     sketch.links = [(row[u], row[v], mark) for row, mark in zip(rows, marks, strict=True)]
     sketch.unmarked = not columns
     used += [*columns, _read_lags(layout, sketch)]
-    others = [
-        c for c in layout.other_columns() if c not in used and any(cell(row, c) for row in rows[:SAMPLE])
-    ]
+    others = [c for c in layout.other_columns() if c not in used and layout.sample(c)]
     strengths = _read_strengths(layout, sketch, others, format)
     is_labelled = bool(layout.header) and not layout.header[0]  # The rows' numbers need no mention.
     if names := [layout.name(c) for c in others if c != strengths and (c or not is_labelled)]:
@@ -66,14 +65,20 @@ def read_tuples(edges: Sequence[Sequence[Any]], default: str, source: Source) ->
     size = max(map(len, edges))
     rows = [frame_cells([*edge, *[None] * (size - len(edge))]) for edge in edges]
     source = replace(source, choices=replace(source.choices, header=False))
-    return with_own_nodes(read_edges(Table(source, rows, list(range(1, len(rows) + 1)), ""), None, default))
+    return with_own_nodes(
+        read_edges(Table(source, rows, list(range(1, len(rows) + 1)), ""), None, default), source
+    )
 
 
-def with_own_nodes(sketch: Sketch) -> Sketch:
+def with_own_nodes(sketch: Sketch, source: Source) -> Sketch:
     """Put a Python caller's objects back in place of their cells."""
-    sketch.nodes = dict.fromkeys(map(value_of, sketch.nodes))
-    sketch.costs = {value_of(node): cost for node, cost in sketch.costs.items()}
     sketch.links = [(value_of(u), value_of(v), mark) for u, v, mark in sketch.links]
+    try:
+        sketch.nodes = dict.fromkeys(map(value_of, sketch.nodes))
+        hash(tuple(sketch.links))
+    except TypeError:
+        raise source.error("a list or the like stands where a node should. Give each node a name.") from None
+    sketch.costs = {value_of(node): cost for node, cost in sketch.costs.items()}
     return sketch
 
 
@@ -97,7 +102,7 @@ def _refuse_node_table(table: Table) -> None:
 
 def _refuse_rules(layout: Layout) -> None:
     for column in layout.other_columns():
-        words = {cell(row, column).lower() for row in layout.table.rows[:SAMPLE]} - {""}
+        words = set(map(str.lower, layout.sample(column)))
         is_headed = heading(cell(layout.header, column)) in ("forbidden", "blacklist", "blacklisted")
         if words and (is_headed or all(map(_RULE.fullmatch, words)) or "forbidden" in words):
             raise layout.table.source.error(_KNOWLEDGE)
@@ -218,20 +223,7 @@ def _read_strengths(layout: Layout, sketch: Sketch, others: list[int], format: s
 def _strength_column(layout: Layout, others: list[int]) -> tuple[int | None, bool]:
     """The column, and whether its heading says that it holds strengths."""
     source = layout.table.source
-    numeric: dict[int, str] = {}
-    for column in others:
-        texts = {cell(row, column) for row in layout.table.rows[:SAMPLE]} - {"", "NA", "NaN", "nan", "-"}
-        name = heading(cell(layout.header, column))
-        is_index = column < min(layout.u, layout.v) and name not in STRENGTHS
-        if (
-            texts
-            and all(map(is_number, texts))
-            and not is_index
-            and not re.search(r"\b[pq] ?(val|adj|$)|fdr", name)
-        ):
-            # bnlearn's arc.strength gives p-values, of which the smallest are the strongest.
-            is_p_value = name == "strength" and any(0 < number(text) < 1e-6 for text in texts)
-            numeric |= {} if is_p_value else {column: name}
+    numeric = {c: heading(cell(layout.header, c)) for c in others if _may_be_strengths(layout, c)}
     for name in STRENGTHS:
         for column, own in numeric.items():
             if own in (name, f"edge {name}", f"{name}s"):
@@ -243,6 +235,19 @@ def _strength_column(layout: Layout, others: list[int]) -> tuple[int | None, boo
         )
     is_usable = layout.v + 1 in numeric or source.choices.threshold is not None
     return (min(numeric, key=lambda c: c != layout.v + 1) if numeric and is_usable else None), False
+
+
+def _may_be_strengths(layout: Layout, column: int) -> bool:
+    """One stray cell does not discard a column. Of p-values, the smallest are the strongest."""
+    cells = [text for row in layout.table.rows[:SAMPLE] if (text := cell(row, column)) not in _MISSING]
+    values = [number(text) for text in cells if is_number(text)]
+    name = heading(cell(layout.header, column))
+    if name == "strength" and any(0 < value < 1e-6 for value in values):  # bnlearn's arc.strength
+        return False
+    if name in STRENGTHS:
+        return 2 * len(values) > len(cells)
+    is_p_value = re.search(r"\b[pq] ?(val|adj|$)|fdr", name)
+    return 0 < len(values) == len(cells) and column > min(layout.u, layout.v) and not is_p_value
 
 
 def _zero_is_no_edge(

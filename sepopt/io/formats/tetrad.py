@@ -53,7 +53,7 @@ def from_json(stored: Any, source: Source) -> Sketch:
         stored = stored.get("graph", stored)
         for node in stored["nodes"]:
             kind = _constant(node.get("nodeType", "measured"), ("measured", "latent"))
-            sketch.add_node(node["name"], {"latent": kind != "measured"})
+            sketch.add_node(node["name"], {"latent": kind in ("latent", "selection", "error", "other")})
         for edge in stored["edgesSet"]:
             ends = [
                 _constant(edge[f"endpoint{i}"], ("tail", "arrow", "circle", "star", "null")) for i in "12"

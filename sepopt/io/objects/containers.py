@@ -1,6 +1,7 @@
 """Graphs held in lists, dictionaries, arrays and data frames."""
 
 from collections.abc import Iterator, Mapping, MappingView, Sequence, Set
+from numbers import Real
 from typing import Any
 
 from sepopt.io.formats import node_link
@@ -61,7 +62,7 @@ def from_mapping(given: Mapping[Any, Any], source: Source, mark: str) -> Sketch:
         columns = [(key, list(values)) for key, values in given.items()]
         is_even = len({len(values) for _, values in columns}) == 1
         if is_even and not any(name in keys for _, values in columns for name in values):
-            return with_own_nodes(read_edges(frame_table(columns, source), None))
+            return with_own_nodes(read_edges(frame_table(columns, source), None), source)
     sketch = Sketch("edges", dict.fromkeys(given))
     kinds = {isinstance(node, tuple) for node in given}
     for node, others in given.items():
@@ -74,10 +75,10 @@ def from_mapping(given: Mapping[Any, Any], source: Source, mark: str) -> Sketch:
             )
         for other in listed:
             data = others[other] if isinstance(others, Mapping) else {}
-            if not isinstance(data, Mapping):
-                data = {"mark" if isinstance(data, str) else "weight": data}
-            if not (isinstance(data.get("weight"), int | float) and data["weight"] == 0):
+            if isinstance(data, Mapping):
                 sketch.add_edge(node, other, mark, data)
+            elif not (isinstance(data, Real) and data == 0):
+                sketch.add_edge(node, other, mark, {"mark" if isinstance(data, str) else "weight": data})
     return sketch
 
 
@@ -97,6 +98,8 @@ def from_tensor(given: Any, source: Source, format: str | None, mark: str) -> Sk
 
 def from_frame(frame: Any, source: Source, format: str | None) -> Sketch:
     columns, index = columns_of(frame), index_of(frame)
+    if not columns:
+        return Sketch("edges")
     if (
         format != "edges"
         and not source.choices.columns
@@ -110,7 +113,7 @@ def from_frame(frame: Any, source: Source, format: str | None) -> Sketch:
         raise source.error(
             'it is not a square matrix, and has no columns "from" and "to". Give one or the other.'
         )
-    return with_own_nodes(read_edges(table, format))
+    return with_own_nodes(read_edges(table, format), source)
 
 
 def _matrix(columns: list[Column], index: list[Column], source: Source, coding: str | None) -> Sketch | None:

@@ -32,7 +32,7 @@ def columns_of(frame: Any) -> list[Column]:
 def index_of(frame: Any) -> list[Column]:
     """The levels of the index. polars has none, and numbers its rows."""
     if not hasattr(frame, "iloc"):
-        return [(None, list(range(len(columns_of(frame)[0][1]))))]
+        return [(None, list(range(len(frame.collect() if hasattr(frame, "collect") else frame))))]
     index = frame.index
     return [(name, _values(index.get_level_values(level))) for level, name in enumerate(index.names)]
 
