@@ -97,6 +97,15 @@ def test_numbered_headings_keep_their_order_where_the_list_uses_it(read):
     assert len(read("node1,node2\nnode3,node4")) == 4
 
 
+@pytest.mark.parametrize(
+    "header", ["Einfluss,Ergebnis", "acting factor,affected thing", "gene1,gene2,weight", "x_in,x_out"]
+)
+def test_a_header_that_stands_out_is_no_edge(header, read):
+    rows = ["fog,ice", "ice,gene1", "mud,ice"]
+    assert len(read("\n".join([header, *(row + ",1" * header.endswith("weight") for row in rows)]))) == 4
+    assert len(read("\n".join(["sun,hay", *rows]))) == 6
+
+
 def test_a_relation_of_unknown_meaning_is_announced(read):
     graph = read("source,target,type\nfog,ice,precedes\nice,jam,binds")
     assert marked(graph) == {"fog --> ice", "ice --- jam"}

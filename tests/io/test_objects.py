@@ -113,6 +113,9 @@ MARKED = {
         {"from": [*"aba"], "to": [*"bcc"], "kind": ["o->", "-->", "-->"], "weight": [1, 1, 0]}
     ),
     "unnamed frame": pd.DataFrame([("a", "o->", "b"), ("b", "-->", "c")]),
+    "frame with its ends as the index": pd.DataFrame(
+        {"to": [*"bc"], "mark": ["o->", "-->"]}, pd.Index([*"ab"], name="from")
+    ),
     "indexed frame": pd.Series({("a", "b"): "o->", ("b", "c"): "-->"}),
     "frame of marks": pd.DataFrame(
         [["", "o->", ""], ["<-o", "", "-->"], ["", "<--", ""]], [*"abc"], [*"abc"]

@@ -1,12 +1,13 @@
 """Where the edges of a table are: below which header, and in which two columns."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import combinations
 
 from sepopt.core.errors import did_you_mean, listing
 from sepopt.io.source import quoted
-from sepopt.io.spellings import MARK_WORDS, SYMBOLS, looks_like_mark, relation_mark
+from sepopt.io.spellings import MARK_WORDS, SYMBOLS, looks_like_mark, relation_mark, role_of
 from sepopt.io.tables.columns import Ends, find_ends, is_certain_header, is_weak_header, likely_ends
 from sepopt.io.tables.table import Row, Table, cell, counts_rows, filled, heading, is_number, number, width
 
@@ -54,14 +55,17 @@ def named_layout(table: Table) -> Layout | None:
     above = [row for row in table.rows[:start] if filled(row) >= filled(header)]
     # cause,effect is an edge if it stands among edges, and gene1,gene2 also if such names come again.
     is_edge = bool(above) and (not body.rows or any(_recurs(body, row, u, v) for row in above))
-    if not is_certain_header(header[u], header[v]):
+    is_certain = is_certain_header(header[u], header[v])
+    if not is_certain and "strength" not in map(role_of, header[v + 1 :]):
         is_edge = is_edge or _recurs(body, header, u, v) or _is_series(body, header, u, v)
     if is_edge and not source.choices.header:
         return None
     layout = _below(table, start, u, v)
+    if is_certain:
+        return layout
     if any(_are_attributes(layout.sample(end)) for end in (layout.u, layout.v)):
-        return _guessed_ends(layout, layout.header[0] == "")  # Such as regulator,gene,effect.
-    if (u > v or (filled(header) > 2 and ends != (0, 1))) and not is_certain_header(header[u], header[v]):
+        return _guessed_ends(layout, 0 if layout.header[0] else 1)  # Such as regulator,gene,effect.
+    if ends != (0, 1):
         _note_ends(layout)
     return layout
 
@@ -185,10 +189,8 @@ def _guessed_ends(layout: Layout, first: int) -> Layout:
 
 def _likeliest_ends(layout: Layout, first: int) -> list[Ends]:
     """The first two columns that can hold nodes, unless they share no name and others do. Rivals follow."""
-    rows = layout.table.rows[:SAMPLE]
-    columns = {
-        c: {cell(row, c) for row in rows} - {""} for c in range(first, min(width(rows[0]), first + 40))
-    }
+    size = max(map(width, layout.table.rows[:9]))
+    columns = {c: layout.sample(c) for c in range(first, min(size, first + 40))}
     if len(columns) < 3 or columns[first] & columns[first + 1]:
         return [(first, first + 1)]
     possible = [c for c, values in columns.items() if values and not _are_attributes(values)]
@@ -204,7 +206,7 @@ def _likeliest_ends(layout: Layout, first: int) -> list[Ends]:
         if columns[a] & columns[b] and len(columns[a] | columns[b]) > 2 and (a in usual or a in words)
     ]
     if usual in linked or not linked:
-        is_mixed = len(words & {*usual}) == 1 and len(words) == 2 and usual not in linked
+        is_mixed = len(words & {*usual}) == 1 and len(words) == 2 and not linked
         return [(min(words), max(words))] if is_mixed and min(words) == usual[0] else [usual]
     is_clear = len(linked) == 1 and linked[0][1] <= possible[2]
     return linked if is_clear else [usual, *linked]
@@ -212,16 +214,13 @@ def _likeliest_ends(layout: Layout, first: int) -> list[Ends]:
 
 def _are_attributes(values: set[str]) -> bool:
     """Whether a column holds marks, relations, signs or measurements, and so no nodes."""
-    if not values or not values.isdisjoint(("1", "-1", "+1")):
-        return (bool(values) and "-1" in values and values <= {"1", "-1", "+1", "0"}) or _are_measured(values)
-    return _are_measured(values) or all(
+    if all(map(is_number, values)):
+        numbers = set(map(number, values))
+        return any(0 < abs(value) < 1 for value in numbers) or {-1} <= numbers <= {-1, 0, 1}
+    return all(
         text.lower() in MARK_WORDS or looks_like_mark(text) or text in ("+", "-", "+-", "?") or _is_verb(text)
         for text in values
     )
-
-
-def _are_measured(values: set[str]) -> bool:
-    return all(map(is_number, values)) and any(0 < abs(number(text)) < 1 for text in values)
 
 
 def _is_verb(text: str) -> bool:
@@ -282,6 +281,7 @@ def _is_header(table: Table, u: int, v: int) -> bool:
 
     shapes = [_shape(cell(row, c)) for row in sample for c in (u, v)]
     is_unusual = 2 * shapes.count(_shape(first)) < len(shapes) and not _is_series(body, top, u, v)
+    is_weak = is_weak or _stands_out(first, second, [cell(row, c) for row in sample for c in (u, v)])
     is_header = not recurs and (any(map(heads_other_cells, range(100), top)) or (is_weak and is_unusual))
     # Some files open with the numbers of nodes and of edges.
     is_size = first.isdigit() and second == str(len(body.rows)) and first not in ("0", "1")
@@ -291,6 +291,21 @@ def _is_header(table: Table, u: int, v: int) -> bool:
     elif (is_weak and first[:1] == "V") or is_size or not (recurs or _shape(first) in shapes):
         source.note(f"{pair} was read as an edge. If it is a header, pass --header yes.", table.lines[0])
     return is_header
+
+
+def _stands_out(first: str, second: str, names: Row) -> bool:
+    """Whether both are written in a way that none of several names is, or they break a run like G1, G2, …"""
+    if len(names) < 6:
+        return False
+    shared = set(heading(first).split()) & set(heading(second).split())
+    styles: list[Callable[[str], object]] = [
+        lambda text: text[:1].isupper(),
+        lambda text: text.islower(),
+        lambda text: re.search(r"[^\W\d_][ ._][^\W\d_]", text),
+        lambda text: shared.intersection(heading(text).split()),
+        lambda text: not re.search(r"\d", text),
+    ]
+    return any(style(first) and style(second) and not any(map(style, names)) for style in styles)
 
 
 def _shape(name: str) -> str:

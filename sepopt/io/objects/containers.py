@@ -12,7 +12,7 @@ from sepopt.io.sketch import Sketch
 from sepopt.io.source import Source, quoted
 from sepopt.io.spellings import SYMBOLS
 from sepopt.io.tables.columns import find_ends, is_certain_header
-from sepopt.io.tables.frames import Column, columns_of, frame_table, index_of, is_numbering
+from sepopt.io.tables.frames import Column, columns_of, frame_table, index_of
 
 
 def is_listing(given: object) -> bool:
@@ -106,7 +106,7 @@ def from_frame(frame: Any, source: Source, format: str | None) -> Sketch:
         and (matrix := _matrix(columns, index, source, format))
     ):
         return matrix
-    columns = columns if is_numbering(index) or (len(index) == 1 and index[0][0] is None) else index + columns
+    columns = columns if len(index) == 1 and index[0][0] is None else index + columns
     table = frame_table(columns, source) if len(columns) > 1 and format not in MATRIX_CODINGS else None
     is_named = table is not None and bool(format or source.choices.columns or find_ends(table.rows[0]))
     if table is None or (not is_named and _is_data(columns)):
@@ -135,11 +135,8 @@ def _matrix(columns: list[Column], index: list[Column], source: Source, coding: 
     if is_labelled and any(isinstance(text, str) and text in SYMBOLS for text in array.flat):
         return from_marks(np.where(array.astype(bool), array, "").astype(str), labels, source)
     if not is_labelled and not coding:
-        if find_ends(list(map(str, labels))) or any(isinstance(value, str) for value in array.flat):
-            return None
-        if not all(value is None or isinstance(value, int | float) for value in array.flat):
-            return None
-        if not is_matrix(array.astype(float)):
+        is_numeric = all(value is None or isinstance(value, Real) for value in array.flat)
+        if find_ends(list(map(str, labels))) or not (is_numeric and is_matrix(array.astype(float))):
             return None
     return from_matrix(array, rows if is_numbered and not is_labelled else labels, source, coding)
 
