@@ -1,15 +1,12 @@
 site_name: sepopt
 site_description: The cheapest set of experiments that reveals a causal graph, proved optimal
 strict: true
-theme:
-  name: material
-  font: false
-  features: [content.code.copy, navigation.sections]
+theme: {name: readthedocs, highlightjs: false}
 validation:
   anchors: warn
   omitted_files: warn
   unrecognized_links: warn
-markdown_extensions: [tables, pymdownx.highlight, pymdownx.superfences]
+markdown_extensions: [tables, fenced_code]
 plugins:
   - search
   - mkdocstrings:

@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from sepopt.core.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from sepopt import algorithms as algorithms
     from sepopt.api.check import check as check
@@ -45,8 +47,6 @@ if TYPE_CHECKING:
     from sepopt.lab.rounds import NextExperiment as NextExperiment
     from sepopt.lab.rounds import next_experiment as next_experiment
     from sepopt.views.plan import write_plan as write_plan
-
-__version__ = "0.2.0"
 
 # Names load on first use, so that `import sepopt` and `sepopt --help` cost nothing.
 _HOMES = {

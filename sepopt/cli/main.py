@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
-from sepopt import __version__
 from sepopt.cli.output import Exit, warn
 from sepopt.core.errors import InputError, VerificationError
+from sepopt.core.version import __version__
 
 COMMANDS = {
     "solve": "find the cheapest design",

@@ -196,7 +196,9 @@ def read(
         _note_lookalikes(graph, source)
         for node, cost in _costs(graph, sketch, source, costs).items():
             graph.add_node(node, cost=cost)
-        chosen = select_edges(graph, edges, _knowledge(knowledge, graph, source), bool(meek), sketch, source)
+        chosen = select_edges(
+            graph, census, edges, _knowledge(knowledge, graph, source), bool(meek), sketch, source
+        )
         census = replace(census, nodes=len(graph)) if chosen is graph else Census.of(chosen)
     if latent := list(sketch.latent):
         chosen.remove_nodes_from(latent)

@@ -16,6 +16,8 @@ from sepopt.io.sketch import Sketch
 from sepopt.io.source import Source, quoted
 
 SELECTIONS = ["all", "unoriented", "essential", "covered", "moral", "ancestral"]
+# Above this, looking for what --meek would save takes as long as reading.
+_MOST_EDGES_TO_SUGGEST = 10_000
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,13 @@ class Census:
 
 
 def select_edges(
-    graph: Graph, edges: str, knowledge: Knowledge | None, meek: bool, sketch: Sketch, source: Source
+    graph: Graph,
+    census: Census,
+    edges: str,
+    knowledge: Knowledge | None,
+    meek: bool,
+    sketch: Sketch,
+    source: Source,
 ) -> Graph:
     """The graph of the chosen edges, on all the nodes. Its attribute "known" lists those set aside."""
     flag = (
@@ -67,7 +75,7 @@ def select_edges(
         hidden = quoted(next(iter(sketch.latent)))
         raise source.error(f"--meek assumes no hidden causes, but {hidden} is latent. Leave --meek out.")
     if edges in ("all", "unoriented"):
-        chosen = _from_marks(graph, edges, knowledge, meek, sketch, source)
+        chosen = _from_marks(graph, census, edges, knowledge, meek, sketch, source)
     else:
         chosen = _from_dag(_as_dag(graph, edges, source), edges, knowledge, meek, source)
     if sketch.format == "matrix" and edges in ("essential", "covered", "moral"):
@@ -78,11 +86,18 @@ def select_edges(
 
 
 def _from_marks(
-    graph: Graph, edges: str, knowledge: Knowledge | None, meek: bool, sketch: Sketch, source: Source
+    graph: Graph,
+    census: Census,
+    edges: str,
+    knowledge: Knowledge | None,
+    meek: bool,
+    sketch: Sketch,
+    source: Source,
 ) -> Graph:
-    census = Census.of(graph)
     left_open = census.unoriented + (0 if sketch.feedback else census.two_way)
-    if edges == "all" and not knowledge and not meek and left_open in (0, census.edges):
+    is_as_read = edges == "all" and not knowledge and not meek
+    if is_as_read and (left_open in (0, census.edges) or census.edges > _MOST_EDGES_TO_SUGGEST):
+        _note_skippable(left_open, census, source)
         return graph
     if edges == "unoriented" and census.two_way:
         reading = "feedback, which is oriented" if sketch.feedback else "left open"
@@ -95,12 +110,20 @@ def _from_marks(
     marks.sharpen(knowledge, meek, may_suggest=not sketch.latent)
     if edges == "unoriented":
         return marks.open_graph()
-    if skipped := census.edges - len(marks.open):
+    _note_skippable(len(marks.open), census, source)
+    if not marks.open:
         source.note(
-            f"it is partly oriented. To separate only the {len(marks.open)} left open and skip the other "
-            f"{skipped}, pass --edges unoriented."
+            "no edge is left open, but --edges all still plans for every one. See --edges unoriented."
         )
-    return marks.whole_graph() if knowledge or meek else graph
+    return graph if is_as_read else marks.whole_graph()
+
+
+def _note_skippable(left_open: int, census: Census, source: Source) -> None:
+    if 0 < left_open < census.edges:
+        source.note(
+            f"it is partly oriented. To separate only the {left_open} left open and skip the other "
+            f"{census.edges - left_open}, pass --edges unoriented."
+        )
 
 
 def _as_dag(graph: Graph, edges: str, source: Source) -> Graph:
