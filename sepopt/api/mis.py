@@ -1,35 +1,44 @@
 """Maximum-weight independent sets: run a method, verify its set on the caller's graph, and report."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
+from itertools import chain
 from math import comb
+from typing import Unpack
 
 from sepopt.approx.catalogue import SET_METHODS, run_set_method
 from sepopt.core.amounts import Amount, plain, whole_multiples, whole_number
 from sepopt.core.clock import Clock
 from sepopt.core.errors import InputError, VerificationError, counted, did_you_mean, listing
 from sepopt.core.problem import FLOAT_TOLERANCE, Problem
-from sepopt.core.result import IndependentSetResult, Status
+from sepopt.core.result import Status
 from sepopt.core.settings import Settings, check_search_settings
-from sepopt.core.terms import Costs, Graph, Node, Terms, read_epsilon, read_terms
+from sepopt.core.shown import with_context
+from sepopt.core.terms import Graph, Node, Terms, read_epsilon, read_terms
 from sepopt.independent.best import BestSet
 from sepopt.independent.bounds import cover_bound, extended, greedy_set
 from sepopt.independent.complement import complement_of, find_heaviest_clique
+from sepopt.independent.packed import PackedGraph
+from sepopt.independent.result import IndependentSetResult
 from sepopt.independent.search import TECHNIQUES, find_heaviest
-from sepopt.io.objects import to_graph
+from sepopt.io.atomic import check_writable
+from sepopt.io.reading import ReadingKeywords, graph_from, notices_of
+from sepopt.io.source import FilePath
 
 MOST_COMPLEMENT_EDGES = 5_000_000
 
 
 def max_weight_independent_set(
     graph: object,
-    weight: Costs = "cost",
+    weight: object = "cost",
     *,
+    costs: object = None,
     complement: bool = False,
     method: str = "exact",
     epsilon: Amount | None = None,
     solver: str = "auto",
+    certificate: FilePath | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
     seed: int = 0,
@@ -38,19 +47,37 @@ def max_weight_independent_set(
     mode: str = "auto",
     verify_peeling: bool = False,
     disable: Iterable[str] = (),
+    **reading: Unpack[ReadingKeywords],
 ) -> IndependentSetResult:
-    """The heaviest set of nodes of which no two are adjacent; with `complement`, the heaviest clique.
+    """The heaviest set of nodes of which no two are adjacent. Arcs count as plain edges.
 
-    `weight` is a node attribute, a mapping, or None for 1 each. The exact method is a search of our
-    own, or an integer program if a `solver` is named. The methods "near-mis" and "hyperfinite" need
-    `epsilon`, and their sets may hold some edges. After a time limit or Ctrl-C, the result has the
-    best set so far and a proved upper bound. `disable` names techniques of the search to switch off.
+    The set is checked on `graph`, and the status is "optimal" only on proof. After a time limit or Ctrl-C,
+    the result has the best set so far and a proved upper bound.
 
-    >>> found = max_weight_independent_set([("a", "b"), ("b", "c")], {"a": 2, "b": 3, "c": 2})
-    >>> found.members, found.weight, str(found.status)
-    (['a', 'c'], 4, 'optimal')
+    Args:
+        graph: A file or an object, as for `read_graph`.
+        weight: Another name for `costs`. None is 1 each.
+        costs: The weights, finite and not negative, in any form that `read_graph` takes.
+        complement: Find the heaviest clique instead.
+        method: "exact", or the published "near-mis" or "hyperfinite", whose sets may hold some edges.
+        epsilon: For those two, between 0 and 1: it sets how many edges.
+        solver: "auto" is sepopt's own search. "highs", "cpsat" or "pyomo:NAME" solves an integer program.
+        certificate: A file for a proof that `verify_certificate` checks. The search gets half of the time.
+        time_limit: Seconds, reading aside.
+        threads: The most threads that a solver may use.
+        seed: The same seed gives the same set whenever the run finishes.
+        delta: For "near-mis", the chance of failure that its sample size allows.
+        trials: For "near-mis" in sampled mode, how many subsets of a sample it tries.
+        mode: For "near-mis": "exhaustive", "sampled" or "auto".
+        verify_peeling: Compare an approximate set with the exact optimum, and record that in the promise.
+        disable: Names of the search's techniques to switch off.
+        **reading: The keywords of `read_graph`.
+
+    Examples:
+        >>> found = max_weight_independent_set([("a", "b"), ("b", "c")], costs={"a": 2, "b": 3, "c": 2})
+        >>> found.members, found.weight, str(found.status)
+        (['a', 'c'], 4, 'optimal')
     """
-    clock = Clock(time_limit)
     settings = Settings(
         seed=whole_number(seed, "The seed"),
         threads=None if threads is None else whole_number(threads, "threads", 1),
@@ -63,16 +90,25 @@ def max_weight_independent_set(
         verify_peeling=verify_peeling,
     )
     _check_choices(method, settings)
-    known = to_graph(graph)
-    terms = read_terms(known, weight)
+    known = graph_from(graph, costs, weight, **reading)
+    if certificate is not None:
+        from sepopt.certifying.certify import certify_set, search_limit
+
+        check_writable(certificate)
+    clock = Clock(time_limit if certificate is None else search_limit(time_limit))
+    terms = read_terms(known)
     if terms.forbidden:
         nodes = listing(sorted(terms.forbidden, key=str), 5)
         raise InputError(f"The weight of {nodes} is infinite. Give every node a finite weight.")
     problem = _nodes_only(terms)
-    outcome = BestSet(sum(problem.weights), members=[] if method == "exact" else None)
-    clock.run(lambda: _run(known, problem, complement, method, settings, clock, outcome))
-    # A copy, since work that was stopped may still write to the outcome.
-    return _verified(known, terms, problem, complement, method, replace(outcome), clock)
+    best = BestSet(sum(problem.weights), members=[] if method == "exact" else None)
+    best.notes += notices_of(known, graph)
+    clock.run(lambda: _run(known, problem, complement, method, settings, clock, best))
+    # A copy, since work that was stopped may still write to it.
+    result = _verified(known, terms, problem, bool(complement), method, replace(best), clock)
+    if certificate is not None:
+        result = certify_set(result, known, terms, complement, certificate, time_limit)
+    return with_context(result, known)
 
 
 def _check_choices(method: str, settings: Settings) -> None:
@@ -102,18 +138,6 @@ def _nodes_only(terms: Terms) -> Problem:
     return Problem(list(terms.costs), weights, [], [], unit=unit, tolerance=tolerance)
 
 
-def _skeleton(graph: Graph, names: Sequence[Node], clock: Clock) -> list[set[int]]:
-    number = dict(zip(names, range(len(names)), strict=True)).__getitem__
-    neighbours: list[set[int]] = [set() for _ in names]
-    for side in (graph, graph.reverse(copy=False)) if graph.is_directed() else (graph,):
-        for node, adjacent in side.adjacency():
-            clock.check()
-            v = number(node)
-            neighbours[v].update(map(number, adjacent))
-            neighbours[v].discard(v)
-    return neighbours
-
-
 def _run(
     graph: Graph,
     problem: Problem,
@@ -121,29 +145,28 @@ def _run(
     method: str,
     settings: Settings,
     clock: Clock,
-    outcome: BestSet,
+    best: BestSet,
 ) -> None:
-    neighbours = _skeleton(graph, problem.names, clock)
+    packed, weights = PackedGraph(graph, clock), problem.weights
     if method == "exact" and settings.solver == "auto":
         find = find_heaviest_clique if complement else find_heaviest
-        find(neighbours, problem.weights, settings, clock, outcome, problem.tolerance)
+        find(packed, weights, settings, clock, best, problem.tolerance)
         return
-    if complement:
-        neighbours = _complement(neighbours, clock)
-    edges = [(u, v) for u, adjacent in enumerate(neighbours) for v in sorted(adjacent) if u < v]
-    problem = replace(problem, edges=edges, importance=[1] * len(edges))
-    everything = range(problem.n)
+    neighbours = _complement(list(packed), clock) if complement else list(packed)
     if method != "exact":
-        outcome.bound = cover_bound(neighbours, problem.weights, everything, clock)
-        run_set_method(method, problem, settings, clock, outcome)
+        best.tighten(cover_bound(neighbours, weights, clock))
+        edges = [(u, v) for u, adjacent in enumerate(neighbours) for v in sorted(adjacent) if u < v]
+        run_set_method(
+            method, replace(problem, edges=edges, importance=[1] * len(edges)), settings, clock, best
+        )
         return
 
     from sepopt.independent.program import solve_program
 
-    # A second opinion borrows no bound from the search: only a set to show if time runs out.
-    outcome.offer(greedy_set(neighbours, problem.weights, everything), problem.weights)
-    solve_program(problem, settings, clock, outcome)
-    outcome.offer(extended(outcome.members or (), neighbours, everything), problem.weights)
+    # A second opinion borrows no bound from the search: only a set to beat.
+    best.offer(greedy_set(neighbours, weights), weights)
+    solve_program(neighbours, weights, settings, clock, best, problem.tolerance)
+    best.offer(extended(best.members or (), neighbours, range(problem.n)), weights)
 
 
 def _complement(neighbours: list[set[int]], clock: Clock) -> list[set[int]]:
@@ -162,15 +185,15 @@ def _verified(
     problem: Problem,
     complement: bool,
     method: str,
-    outcome: BestSet,
+    best: BestSet,
     clock: Clock,
 ) -> IndependentSetResult:
-    members = [problem.names[v] for v in sorted(set(outcome.members or ()))]
-    weight, bound = sum(map(terms.costs.__getitem__, members)), outcome.bound * problem.unit
+    members = [problem.names[v] for v in sorted(set(best.members or ()))]
+    weight, bound = sum(map(terms.costs.__getitem__, members)), best.bound * problem.unit
     inner_edges = _edges_among(graph, members)
     if complement:
         inner_edges = comb(len(members), 2) - inner_edges
-    if inner_edges > (outcome.promise.allowance if outcome.promise else 0):
+    if inner_edges > (best.promise.allowance if best.promise else 0):
         raise VerificationError(f"The set holds {counted(inner_edges, 'edge')}. Please report this input.")
     if not inner_edges and weight > bound:
         raise VerificationError(
@@ -178,7 +201,7 @@ def _verified(
         )
 
     status = Status.FEASIBLE
-    if outcome.members is None:
+    if best.members is None:
         status = Status.UNKNOWN
     elif not inner_edges and weight >= bound * (1 - problem.tolerance):
         status = Status.OPTIMAL
@@ -186,19 +209,20 @@ def _verified(
         method,
         status,
         clock.stop,
-        None if outcome.members is None else plain(weight),
+        None if best.members is None else plain(weight),
         plain(bound),
         members,
         inner_edges,
         clock.elapsed(),
-        outcome.promise,
-        list(outcome.notes),
+        best.promise,
+        list(best.notes),
+        rests_on=best.rests_on or None,
+        complement=complement,
     )
 
 
 def _edges_among(graph: Graph, members: list[Node]) -> int:
     inside = set(members)
-    touching = [
-        (u, around) for u, around in graph.adjacency() if u in inside and not inside.isdisjoint(around)
-    ]
-    return len({frozenset((u, v)) for u, around in touching for v in inside.intersection(around) - {u}})
+    if inside.isdisjoint(chain.from_iterable(map(graph._adj.__getitem__, members))):
+        return 0
+    return len({frozenset((u, v)) for u in inside for v in graph[u] if v in inside and v != u})

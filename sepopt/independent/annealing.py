@@ -13,27 +13,24 @@ _FIRST_SWEEPS = 200
 
 
 class Annealing:
-    """Coolings of the given connected nodes, each twice as long as the last, that offer sets to `best`."""
+    """Coolings of a component, each twice as long as the last, that offer sets to `best`."""
 
     def __init__(
         self,
         neighbours: Sequence[set[int]],
         weights: Sequence[int],
-        nodes: Sequence[int],
         best: BestSet,
         seed: int,
         clock: Clock,
     ) -> None:
-        self._weights, self._nodes, self._best, self._clock = weights, nodes, best, clock
-        place = {v: i for i, v in enumerate(nodes)}
-        self._starts = np.cumsum([0, *(len(neighbours[v]) for v in nodes)], dtype=np.int64)
-        ends = chain.from_iterable(neighbours[v] for v in nodes)
-        self._targets = np.fromiter(map(place.__getitem__, ends), np.int64)
-        total = sum(weights[v] for v in nodes)
+        self._weights, self._best, self._clock = weights, best, clock
+        self._starts = np.cumsum([0, *map(len, neighbours)], dtype=np.int64)
+        self._targets = np.fromiter(chain.from_iterable(neighbours), np.int64)
+        total = sum(weights)
         # Temperatures are in units of the mean weight.
-        self._scaled = np.array([weights[v] * len(nodes) / total for v in nodes])
-        self._inside, self._found = np.zeros((2, len(nodes)), np.int64)
-        self._blocked = np.zeros(len(nodes))
+        self._scaled = np.array([weight * len(weights) / total for weight in weights])
+        self._inside, self._found = np.zeros((2, len(weights)), np.int64)
+        self._blocked = np.zeros(len(weights))
         self._record, self._random = 0.0, seed % (1 << 31)
         self._sweep, self._sweeps = 0, _FIRST_SWEEPS
 
@@ -60,9 +57,9 @@ class Annealing:
             self._random,
             self._sweep,
             self._sweeps,
-            _SLICE + 10 * len(self._nodes),
+            _SLICE + 10 * len(self._weights),
         )
         if self._record > before:
-            self._best.offer([self._nodes[i] for i in np.flatnonzero(self._found).tolist()], self._weights)
+            self._best.offer(np.flatnonzero(self._found).tolist(), self._weights)
         if self._sweep == self._sweeps:
             self._sweep, self._sweeps = 0, 2 * self._sweeps

@@ -22,32 +22,30 @@ _WORD_BITS = 62
 _LEAST_BITS = 16
 
 
-def fits_kernel(weights: Sequence[int], nodes: Sequence[int]) -> bool:
+def fits_kernel(weights: Sequence[int]) -> bool:
     """Whether machine words tell these weights apart well enough."""
-    shift = _shift(weights, nodes)
-    return not shift or min(weights[v] for v in nodes) >> shift + _LEAST_BITS > 0
+    shift = _shift(weights)
+    return not shift or min(weights) >> shift + _LEAST_BITS > 0
 
 
 def _as_bitsets(
-    neighbours: Sequence[set[int]], weights: Sequence[int], nodes: Sequence[int], clock: Clock
+    neighbours: Sequence[set[int]], weights: Sequence[int], clock: Clock
 ) -> tuple[list[int], list[int]]:
     """The nodes in the order of their bits, and the neighbours of each as a mask."""
-    order = _covering_order(neighbours, weights, nodes, clock)
+    order = _covering_order(neighbours, weights, clock)
     bit = {v: 1 << i for i, v in enumerate(order)}
     return order, [sum(map(bit.__getitem__, neighbours[v])) for v in order]
 
 
-def _covering_order(
-    neighbours: Sequence[set[int]], weights: Sequence[int], nodes: Sequence[int], clock: Clock
-) -> list[int]:
+def _covering_order(neighbours: Sequence[set[int]], weights: Sequence[int], clock: Clock) -> list[int]:
     """Nodes whose neighbours are heavy go last, so they are the ones branched on: they leave little.
 
     The node's own weight counts by its fourth root, the power that gave the smallest searches.
     """
-    heaviest = max(weights[v] for v in nodes)
-    share = {v: weights[v] / heaviest for v in nodes}
-    factor = {v: math.sqrt(math.sqrt(share[v])) for v in nodes}
-    score = {v: factor[v] * math.fsum(map(share.__getitem__, neighbours[v])) for v in nodes}
+    heaviest = max(weights)
+    share = [weight / heaviest for weight in weights]
+    factor = [math.sqrt(math.sqrt(part)) for part in share]
+    score = {v: factor[v] * math.fsum(map(share.__getitem__, around)) for v, around in enumerate(neighbours)}
     order = []
     while score:
         clock.check()
@@ -63,7 +61,6 @@ def _covering_order(
 def search_in_python(
     neighbours: Sequence[set[int]],
     weights: Sequence[int],
-    nodes: Sequence[int],
     best: BestSet,
     clock: Clock,
     spend: Callable[[int], object],
@@ -72,7 +69,7 @@ def search_in_python(
 
     `spend` is told the steps as they are taken, and may end the search by raising.
     """
-    order, adjacent = _as_bitsets(neighbours, weights, nodes, clock)
+    order, adjacent = _as_bitsets(neighbours, weights, clock)
     ordered = [weights[v] for v in order]
     stack = [((1 << len(order)) - 1, 0, 0)]
     while stack:
@@ -114,14 +111,13 @@ def _uncovered(free: int, gap: int, adjacent: list[int], weights: list[int]) -> 
     return uncovered
 
 
-def _shift(weights: Sequence[int], nodes: Sequence[int]) -> int:
-    return max(0, sum(weights[v] for v in nodes).bit_length() - _WORD_BITS)
+def _shift(weights: Sequence[int]) -> int:
+    return max(0, sum(weights).bit_length() - _WORD_BITS)
 
 
 def search_compiled(
     neighbours: Sequence[set[int]],
     weights: Sequence[int],
-    nodes: Sequence[int],
     best: BestSet,
     clock: Clock,
     between_slices: Callable[[], object] | None,
@@ -129,11 +125,11 @@ def search_compiled(
     """The same search in machine words. It lowers the bound as it goes."""
     from sepopt.independent.kernels import branch
 
-    order, adjacent = _as_bitsets(neighbours, weights, nodes, clock)
+    order, adjacent = _as_bitsets(neighbours, weights, clock)
     n, words = len(order), len(order) // 64 + 1
     # Weights too large for a word are rounded up and the weight to beat down, so no heavier set is
     # missed. Each set that the kernel finds is weighed again, exactly.
-    shift = _shift(weights, order)
+    shift = _shift(weights)
     rounded = np.array([-(-weights[v] >> shift) for v in order], np.int64)
     packed = b"".join(mask.to_bytes(8 * words, "little") for mask in [*adjacent, (1 << n) - 1])
     rows = np.frombuffer(packed, "<i8").astype(np.int64).reshape(n + 1, words)
@@ -157,5 +153,5 @@ def search_compiled(
                 # Apart from its nodes that are still open at the root, no set beats the best one.
                 root = int(path[0])
                 open_ones = int.from_bytes(pending[0].astype("<i8").tobytes(), "little") | 1 << root
-                rest = cover_bound(neighbours, weights, [order[i] for i in ones(open_ones)], clock)
+                rest = cover_bound(neighbours, weights, clock, [order[i] for i in ones(open_ones)])
                 best.tighten(best.weight + rest)

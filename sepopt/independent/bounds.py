@@ -14,20 +14,21 @@ def extended(members: Iterable[int], neighbours: Sequence[set[int]], candidates:
     return sorted(chosen)
 
 
-def greedy_set(neighbours: Sequence[set[int]], weights: Sequence[int], nodes: Iterable[int]) -> list[int]:
+def greedy_set(neighbours: Sequence[set[int]], weights: Sequence[int]) -> list[int]:
     """A maximal independent set, taken by falling weight per node used up."""
-    order = sorted(nodes, key=lambda v: (-weights[v] << 20) // (len(neighbours[v]) + 1))
+    order = sorted(range(len(weights)), key=lambda v: (-weights[v] << 20) // (len(neighbours[v]) + 1))
     return extended((), neighbours, order)
 
 
 def cover_bound(
-    neighbours: Sequence[set[int]], weights: Sequence[int], nodes: Iterable[int], clock: Clock
+    neighbours: Sequence[set[int]], weights: Sequence[int], clock: Clock, nodes: Iterable[int] | None = None
 ) -> int:
-    """An upper bound on the independent sets among `nodes`.
+    """An upper bound on the independent sets among `nodes`, or among all.
 
     Cliques get prices such that those through a node add up to its weight. An independent set meets
     each clique at most once, so it weighs no more than all the prices.
     """
+    nodes = range(len(weights)) if nodes is None else nodes
     unpaid = {v: weights[v] for v in sorted(nodes, key=lambda v: (len(neighbours[v]), v)) if weights[v] > 0}
     total = 0
     for v in list(unpaid):

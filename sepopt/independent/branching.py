@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator, Iterable, Sequence
+from typing import NamedTuple
 
 from sepopt.core.clock import Clock
 from sepopt.core.settings import Settings
@@ -10,7 +11,7 @@ from sepopt.independent.annealing import Annealing
 from sepopt.independent.best import BestSet
 from sepopt.independent.bitsets import fits_kernel, search_compiled, search_in_python
 from sepopt.independent.bounds import cover_bound
-from sepopt.independent.reductions import ReducedGraph
+from sepopt.independent.reductions import Reduction
 
 # Up to this size Python finishes before numba has loaded.
 _SMALL = 64
@@ -26,13 +27,34 @@ class _OutOfSteps(Exception):
     pass
 
 
-def is_small(nodes: Sequence[int]) -> bool:
-    return len(nodes) <= _SMALL
+class Component(NamedTuple):
+    """A connected graph with positive weights. Its node v is `names[v]` in the reduction that left it."""
+
+    neighbours: list[set[int]]
+    weights: list[int]
+    names: list[int]
+
+    @property
+    def is_small(self) -> bool:
+        return len(self.names) <= _SMALL
+
+    @property
+    def mean_degree(self) -> float:
+        return sum(map(len, self.neighbours)) / len(self.names)
+
+    def named(self, best: BestSet) -> Iterable[int]:
+        return map(self.names.__getitem__, best.members or ())
 
 
-def components_left(graph: ReducedGraph, nodes: Iterable[int]) -> list[list[int]]:
-    """The components of those nodes that are still in the graph, smallest first."""
-    return components(graph.neighbours, [v for v in nodes if graph.alive[v]])
+def components_left(reduction: Reduction) -> list[Component]:
+    """Smallest first."""
+    kept = reduction.kept()
+    neighbours = reduction.neighbours(kept)
+    parts = [[kept[v] for v in part] for part in components(neighbours, range(len(kept)))]
+    return [
+        Component(reduction.neighbours(names) if parts[1:] else neighbours, reduction.weights(names), names)
+        for names in parts
+    ]
 
 
 class Branching:
@@ -41,24 +63,22 @@ class Branching:
     With a limit on its `steps` it may give up, and it stays in Python.
     """
 
-    def __init__(
-        self, graph: ReducedGraph, settings: Settings, clock: Clock, steps: float = math.inf
-    ) -> None:
-        self._graph, self._settings, self._clock, self._steps = graph, settings, clock, steps
+    def __init__(self, settings: Settings, clock: Clock, steps: float = math.inf) -> None:
+        self._settings, self._clock, self._steps = settings, clock, steps
         self._may_compile = steps == math.inf and settings.uses("compiled")
 
-    def prove(self, nodes: list[int], best: BestSet, annealing: Annealing | None = None) -> None:
-        """Raise `best` to the optimum of a component and lower its bound to that. The graph is put back."""
-        start, stack = self._graph.mark(), [self._connected(nodes, best, annealing)]
+    def prove(self, part: Component, best: BestSet, annealing: Annealing | None = None) -> None:
+        """Raise `best` to the optimum of a component, and lower its bound to that."""
+        stack = [self._connected(part, best, annealing)]
         try:
             while stack:
                 if (needed := next(stack[-1], None)) is None:
                     stack.pop()
                 else:
                     stack.append(needed)
-            best.bound = best.weight
         except _OutOfSteps:
-            self._graph.restore(start)
+            return
+        best.tighten(best.weight)
 
     def _spend(self, steps: int) -> None:
         self._clock.check()
@@ -66,41 +86,34 @@ class Branching:
         if self._steps < 0:
             raise _OutOfSteps
 
-    def _connected(self, nodes: list[int], best: BestSet, annealing: Annealing | None = None) -> _Task:
+    def _connected(self, part: Component, best: BestSet, annealing: Annealing | None = None) -> _Task:
         """Raise `best` to the optimum of a component, if that is heavier."""
-        graph, neighbours, weights = self._graph, self._graph.neighbours, self._graph.weights
+        neighbours, weights, _ = part
         if best.is_proved:
             return
-        self._spend(len(nodes))
-        if self._settings.uses("bitsets") and self._suits_bitsets(nodes):
-            if not is_small(nodes) and self._may_compile and fits_kernel(weights, nodes):
+        self._spend(len(weights))
+        suits_bitsets = len(weights) <= _LARGEST_BITSET and part.mean_degree > _SPARSE_DEGREE
+        if self._settings.uses("bitsets") and (part.is_small or suits_bitsets):
+            if not part.is_small and self._may_compile and fits_kernel(weights):
                 between = annealing.advance if annealing else None
-                search_compiled(neighbours, weights, nodes, best, self._clock, between)
+                search_compiled(neighbours, weights, best, self._clock, between)
             else:
-                search_in_python(neighbours, weights, nodes, best, self._clock, self._spend)
+                search_in_python(neighbours, weights, best, self._clock, self._spend)
             return
-        v = max(nodes, key=lambda v: (len(neighbours[v]), weights[v]))
-        for decide in (graph.remove, graph.take):
-            start = graph.mark()
-            decide(v)
-            graph.reduce()
-            reduced = graph.mark()
-            gain = reduced.gain - start.gain
-            rest = BestSet(best.bound - gain, best.weight - gain)
-            yield self._scattered(nodes, rest)
-            members = None if rest.members is None else graph.lift(rest.members, start, reduced)
-            graph.restore(start)
-            if members is not None:
-                best.offer(sorted(members), weights)
+        v = max(range(len(weights)), key=lambda v: (len(neighbours[v]), weights[v]))
+        for is_in in (False, True):
+            reduction = Reduction(neighbours, weights, self._settings)
+            reduction.decide(v, is_in)
+            reduction.reduce(self._clock, everywhere=False)
+            yield self._scattered(reduction, weights, best)
 
-    def _scattered(self, nodes: list[int], best: BestSet) -> _Task:
-        """The same for what is left of `nodes`, which may have fallen apart."""
+    def _scattered(self, reduction: Reduction, weights: Sequence[int], best: BestSet) -> _Task:
+        """The same for what the rules have left, which may have fallen apart."""
         if best.is_proved:
             return
-        graph = self._graph
-        parts = components_left(graph, nodes)
-        bounds = [cover_bound(graph.neighbours, graph.weights, part, self._clock) for part in parts]
-        hoped = sum(bounds)
+        parts = components_left(reduction)
+        bounds = [cover_bound(part.neighbours, part.weights, self._clock) for part in parts]
+        hoped = reduction.gain + sum(bounds)
         members: list[int] = []
         for part, bound in zip(parts, bounds, strict=True):
             # Even if the others reach their bounds, this part must beat what they leave.
@@ -109,10 +122,5 @@ class Branching:
             if found.members is None:
                 return
             hoped -= bound - found.weight
-            members += found.members
-        best.offer(members, graph.weights)
-
-    def _suits_bitsets(self, nodes: Sequence[int]) -> bool:
-        if is_small(nodes):
-            return True
-        return len(nodes) <= _LARGEST_BITSET and self._graph.mean_degree(nodes) > _SPARSE_DEGREE
+            members += part.named(found)
+        best.offer(reduction.lift(members), weights)

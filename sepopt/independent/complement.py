@@ -34,6 +34,7 @@ def find_heaviest_clique(
     tolerance: Fraction,
 ) -> None:
     """Find and prove a heaviest clique, which is also maximal."""
+    neighbours = list(neighbours)
     edges = sum(map(len, neighbours)) // 2
     missing = len(weights) * (len(weights) - 1) // 2 - edges
     if settings.uses("split") and missing > max(_SMALL_COMPLEMENT, _SPARSE_RATIO * edges):

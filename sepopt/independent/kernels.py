@@ -1,17 +1,26 @@
 """The compiled inner loops. Each call does about `work` elementary steps and can be resumed."""
 
+import inspect
 import math
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-from sepopt.core.compiled import kernel
+from sepopt.core.compiled import kernel, lowest_one
+from sepopt.independent import rules
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 
 _HOTTEST, _COLDEST = 0.3, 0.02
+
+for _, _function in inspect.getmembers(rules, inspect.isfunction):
+    if _function.__module__ == rules.__name__:
+        register_jitable(error_model="numpy", _nrt=False, forceinline=True)(_function)
+# The process that compiles a kernel looks for it in its function's module.
+rules.reduce.__module__ = rules.lift.__module__ = __name__
+reduce, lift = kernel(rules.reduce), kernel(rules.lift)
 
 
 @kernel
@@ -43,7 +52,7 @@ def branch(
             pending[depth, i] = 0
             may_join = joiners[i]
             while left:
-                bit = trailing_zeros(left)
+                bit = lowest_one(left)
                 left &= left - 1
                 v = i * 64 + bit
                 work -= 16 + cliques + words
@@ -83,7 +92,7 @@ def branch(
                 depth -= 1
                 if depth < 0:
                     return depth, False
-        bit = trailing_zeros(pending[depth, i])
+        bit = lowest_one(pending[depth, i])
         v = i * 64 + bit
         can_grow = 0
         for j in range(words):

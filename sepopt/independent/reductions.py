@@ -1,218 +1,116 @@
-"""Weighted reductions: local changes that shrink a graph and keep its optimum, up to a known gain.
+"""Run the rules of `rules.py` on a graph, as Python or compiled. Both give the same result."""
 
-The rules are those of Lamm, Schulz, Strash, Williger and Zhang (2019) and of Gellner, Lamm, Schulz,
-Strash and Zaválnij (2021). Each has its reason beside it.
-"""
+import sys
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, chain, compress
+from typing import Any
 
-from collections.abc import Collection, Iterable, Sequence
-from typing import NamedTuple
+import numpy as np
 
 from sepopt.core.clock import Clock
+from sepopt.core.settings import Settings
+from sepopt.independent import rules
+from sepopt.independent.packed import PackedGraph
 
-RULES = ("neighbourhood", "simplicial", "fold", "domination", "twins")
-
-# Folding copies the edges of one neighbour to the other, which pays only if they are few.
-_MOST_COPIED_EDGES = 8
-
-# (node, leader, blockers): add the node to a set that holds the leader, if any, and no blocker.
-Step = tuple[int, int | None, Collection[int]]
-
-
-class Mark(NamedTuple):
-    changes: int
-    steps: int
-    gain: int
+# In nodes and edge ends. From the first size on, Python takes longer than numba takes to load.
+_LEAST_TO_LOAD = 100_000
+_LEAST_IF_LOADED = 500
+_PYTHON_WORK, _COMPILED_WORK = 5_000, 1_000_000
 
 
-class ReducedGraph:
-    """A graph that is changed in place, and can be put back.
+def is_loaded() -> bool:
+    """Whether the compiled rules can run without a wait."""
+    reduce = getattr(sys.modules.get("sepopt.independent.kernels"), "reduce", None)
+    return bool(getattr(reduce, "signatures", None))
 
-    Its optimum plus `gain` is the optimum of the graph that it came from, among the sets that agree
-    with the calls to `take` and `remove`. Nodes that are `alive` have positive weights once reduced.
-    """
 
-    def __init__(
-        self, neighbours: Sequence[set[int]], weights: Sequence[int], disable: Collection[str], clock: Clock
-    ) -> None:
-        self.neighbours = list(map(set.copy, neighbours))
-        self.weights = list(weights)
-        self.alive = [True] * len(weights)
-        self.gain = 0
-        self._rules = frozenset(RULES).difference(disable)
-        self._clock = clock
-        self._steps: list[Step] = []
-        # A removed node, or (node, its old weight, the neighbours that it gained).
-        self._changes: list[int | tuple[int, int, Collection[int]]] = []
-        self._touched = set(range(len(weights)))
+class Reduction:
+    """A graph that shrinks. Its optimum plus `gain` is that of the graph that it came from."""
 
-    def remove(self, v: int) -> None:
-        """Leave v out of the set. `neighbours[v]` keeps the neighbours that it had."""
-        neighbours = self.neighbours
-        for u in neighbours[v]:
-            neighbours[u].remove(v)
-        self._touched |= neighbours[v]
-        self.alive[v] = False
-        self._changes.append(v)
-
-    def take(self, v: int) -> None:
-        """Put v in the set."""
-        self.gain += self.weights[v]
-        self._steps.append((v, None, ()))
-        self.remove(v)
-        for u in self.neighbours[v]:
-            self.remove(u)
-
-    def mean_degree(self, nodes: Sequence[int]) -> float:
-        return sum(len(self.neighbours[v]) for v in nodes) / len(nodes)
-
-    def mark(self) -> Mark:
-        return Mark(len(self._changes), len(self._steps), self.gain)
-
-    def lift(self, members: Iterable[int], start: Mark, end: Mark) -> set[int]:
-        """An independent set at `end` as one at `start`, heavier by at least the gain between them."""
-        chosen = set(members)
-        for v, leader, blockers in reversed(self._steps[start.steps : end.steps]):
-            if (leader is None or leader in chosen) and chosen.isdisjoint(blockers):
-                chosen.add(v)
-        return chosen
-
-    def restore(self, mark: Mark) -> None:
-        """Undo every change since the mark."""
-        while len(self._changes) > mark.changes:
-            change = self._changes.pop()
-            if isinstance(change, int):
-                self.alive[change] = True
-                for u in self.neighbours[change]:
-                    self.neighbours[u].add(change)
-            else:
-                v, self.weights[v], gained = change
-                for u in gained:
-                    self.neighbours[u].remove(v)
-                    self.neighbours[v].remove(u)
-        del self._steps[mark.steps :]
-        self.gain = mark.gain
-
-    def reduce(self) -> None:
-        """Apply the rules around what has changed, cheap ones first, until none applies."""
-        alive, neighbours = self.alive, self.neighbours
-        unsettled: set[int] = set()
-        while self._touched:
-            while self._touched:
-                # Low degrees go first: they are cheap, and spare a hub from being read again and again.
-                touched, self._touched = self._touched, set()
-                self._clock.check()
-                for v in touched:
-                    if alive[v] and (len(neighbours[v]) > 2 or not self._settle(v)):
-                        unsettled.add(v)
-            touched, unsettled = unsettled, set()
-            for v in touched:
-                if alive[v] and not self._settle(v):
-                    self._clock.check()
-                    self._drop_dominated(v)
-            self._merge_twins(touched)
-
-    def _settle(self, v: int) -> bool:
-        """Try the rules that remove v."""
-        neighbours, weights, rules = self.neighbours, self.weights, self._rules
-        around, weight = neighbours[v], weights[v]
-        if weight <= 0:
-            self.remove(v)
-            return True
-        spare = weight
-        for u in around:
-            spare -= weights[u]
-            if spare < 0:
-                break
+    def __init__(self, neighbours: Sequence[set[int]], weights: Sequence[int], settings: Settings) -> None:
+        if isinstance(neighbours, PackedGraph):
+            bounds: Any = neighbours.bounds
+            ends: Any = neighbours.ends
         else:
-            if "neighbourhood" in rules:
-                # Any set can swap its neighbours of v for v, and lose nothing.
-                self.take(v)
-                return True
-        others = len(around) - 1
-        for u in around if others else ():
-            if len(neighbours[u]) <= others or len(around & neighbours[u]) < others:
-                return others == 1 and "fold" in rules and self._fold(v)
-        if "simplicial" not in rules:
-            return False
-        # The neighbours form a clique, so a best set holds v or exactly one of them. Count the
-        # weight of v now, and charge it to whichever neighbour takes its place.
-        self.gain += weight
-        self._steps.append((v, None, around))
-        self.remove(v)
-        for u in around:
-            if weights[u] <= weight:
-                self.remove(u)
-            else:
-                self._changes.append((u, weights[u], ()))
-                weights[u] -= weight
-        return True
+            bounds, ends = [0, *accumulate(map(len, neighbours))], list(chain.from_iterable(neighbours))
+        n, used = len(weights), len(ends)
+        self.is_compiled = (
+            settings.uses("compiled")
+            and n + used >= (_LEAST_IF_LOADED if is_loaded() else _LEAST_TO_LOAD)
+            and sum(weights) < 1 << 62
+        )
+        zeros, copy = self._zeros, self._copy
+        self._state = g = rules.State(
+            weight=copy(weights),
+            degree=copy(np.diff(bounds)),
+            ends=zeros(4 * used + 64),
+            start=copy(bounds[:-1]),
+            stop=copy(bounds[1:]),
+            limit=copy(bounds[1:]),
+            edges=zeros(4 * used + 1),
+            is_hashed=zeros(n),
+            by_neighbours=zeros(4 * n),
+            queues=zeros(3 * n),
+            queued=zeros(n),
+            steps=zeros(4 * n),
+            tally=zeros(rules.COUNTS),
+        )
+        g.ends[:used] = copy(ends)
+        g.tally[rules.FREE] = used
+        g.tally[rules.JOINS_LEFT] = used  # The table of edges then stays a quarter empty.
+        g.tally[rules.RULES_ON] = sum(1 << i for i, rule in enumerate(rules.RULES) if settings.uses(rule))
+        self._runner: Any = rules
 
-    def _fold(self, v: int) -> bool:
-        """Remove a node whose two neighbours are not adjacent.
+    def _zeros(self, size: int) -> Any:
+        return np.zeros(size, np.int64) if self.is_compiled else [0] * size
 
-        If v weighs at least as much as a neighbour, that one is worth having only along with the other.
-        """
-        neighbours, weights = self.neighbours, self.weights
-        a, b = sorted(neighbours[v], key=lambda u: (weights[u], u))
-        weight = weights[v]
-        if weight >= weights[a] + weights[b]:
-            return False  # The merged node would not have a positive weight, which other rules rely on.
-        merges = weight >= weights[b]
-        if merges and len(neighbours[a]) < len(neighbours[b]):
-            a, b = b, a
-        elif not merges and (weight < weights[a] or len(neighbours[b]) > _MOST_COPIED_EDGES):
-            return False
-        self.gain += weight
-        self._steps += [(v, None, (a, b)), (b, a, ())]
-        self.remove(v)
-        if merges:
-            # Each is worth having only with the other, so one node stands for "both in place of v".
-            self.remove(b)
-            self._change(a, weights[a] + weights[b] - weight, neighbours[b] - neighbours[a])
-        else:
-            # b pays for displacing v, and a is allowed only where b is.
-            self._change(a, weights[a], neighbours[b] - neighbours[a])
-            self._change(b, weights[b] - weight, ())
-        return True
+    def _copy(self, values: Any) -> Any:
+        if self.is_compiled:
+            return np.array(values, np.int64)
+        return values.tolist() if isinstance(values, np.ndarray) else list(values)
 
-    def _drop_dominated(self, v: int) -> None:
-        """Remove each neighbour u that v can replace.
+    @property
+    def gain(self) -> int:
+        return int(self._state.tally[rules.GAIN])
 
-        A set with u holds no neighbour of v but u and nodes not adjacent to u. If those weigh no
-        more than v, it can swap them for v.
-        """
-        if "domination" not in self._rules:
-            return
-        weights, around = self.weights, self.neighbours[v]
-        for u in list(around):
-            spare, beside = weights[v], self.neighbours[u]
-            if weights[u] <= spare:
-                for x in around:
-                    if x not in beside:
-                        spare -= weights[x]
-                        if spare < 0:
-                            break
-                else:
-                    self.remove(u)
+    def decide(self, v: int, is_in: bool) -> None:
+        """Keep only the sets with v, or only those without it."""
+        (rules.take if is_in else rules.remove)(self._state, v)
 
-    def _merge_twins(self, nodes: Iterable[int]) -> None:
-        """Nodes with the same neighbours are in a best set together or not at all."""
-        if "twins" not in self._rules:
-            return
-        first: dict[int, int] = {}
-        for v in nodes:
-            if self.alive[v]:
-                twin = first.setdefault(hash(frozenset(self.neighbours[v])), v)
-                if twin != v and self.neighbours[twin] == self.neighbours[v]:
-                    self._steps.append((v, twin, ()))
-                    self.remove(v)
-                    self._change(twin, self.weights[twin] + self.weights[v], ())
+    def reduce(self, clock: Clock, everywhere: bool) -> None:
+        """Apply the rules until none applies, at every node or only around decisions."""
+        if self.is_compiled:
+            clock.check()
+            from sepopt.independent import kernels
 
-    def _change(self, v: int, weight: int, gained: Collection[int]) -> None:
-        self._changes.append((v, self.weights[v], gained))
-        self.weights[v] = weight
-        self.neighbours[v].update(gained)
-        for u in gained:
-            self.neighbours[u].add(v)
-        self._touched.add(v)
-        self._touched.update(gained)
+            # Compiled first, since after a stop there is no time to wait for it.
+            kernels.lift(self._state, self._zeros(len(self._state.weight)))
+            self._runner = kernels
+        work = _COMPILED_WORK if self.is_compiled else _PYTHON_WORK
+        clock.check()
+        while not self._runner.reduce(self._state, work, everywhere):
+            everywhere = False
+            clock.check()
+
+    def kept(self) -> list[int]:
+        """The nodes that are left."""
+        return list(np.flatnonzero(np.asarray(self._state.degree) >= 0).tolist())
+
+    def weights(self, nodes: Iterable[int]) -> list[int]:
+        return [int(self._state.weight[v]) for v in nodes]
+
+    def neighbours(self, kept: Sequence[int]) -> list[set[int]]:
+        """What is left, with its nodes numbered by their place in `kept`."""
+        g, place = self._state, {v: i for i, v in enumerate(kept)}
+        return [{place[u] for u in self._list(g.ends[g.start[v] : g.stop[v]]) if u in place} for v in kept]
+
+    def _list(self, values: Any) -> Any:
+        return values.tolist() if self.is_compiled else values
+
+    def lift(self, members: Iterable[int]) -> list[int]:
+        """An independent set of what is left, as one of the whole that is heavier by at least the gain."""
+        chosen = self._zeros(len(self._state.weight))
+        for v in members:
+            chosen[v] = 1
+        self._runner.lift(self._state, chosen)
+        return list(compress(range(len(chosen)), self._list(chosen)))

@@ -7,25 +7,27 @@ A chordal graph is solved outright. Any other is reduced, and each component tha
 - if still open, annealing for a heavy set, and then the full search.
 """
 
+import math
 import time
 from collections.abc import Sequence
 from fractions import Fraction
 
-from sepopt.core.clock import Clock, Stopped
-from sepopt.core.problem import Problem
+from sepopt.core.clock import Clock
 from sepopt.core.settings import Settings
 from sepopt.graphs.chordal import elimination_order
 from sepopt.independent.annealing import Annealing
 from sepopt.independent.best import BestSet
 from sepopt.independent.bounds import cover_bound, extended, greedy_set
-from sepopt.independent.branching import Branching, components_left, is_small
+from sepopt.independent.branching import Branching, Component, components_left
 from sepopt.independent.chordal import along_order
-from sepopt.independent.reductions import RULES, ReducedGraph
+from sepopt.independent.packed import PackedGraph
+from sepopt.independent.reductions import Reduction, is_loaded
+from sepopt.independent.rules import RULES
 
 TECHNIQUES = ("chordal", *RULES, "program", "annealing", "bitsets", "compiled", "split")
 
-# From this size on, a first set is recorded at once: after a stop there would be no time for it.
-_LEAST_SLOW_NODES = 10_000
+# On a graph this large and sparse, the rules finish before a test for chordality would.
+_LEAST_NODES_UNTESTED, _MOST_DEGREE_UNTESTED = 20_000, 20
 _PYTHON_STEPS = 15_000
 _LEAST_PROGRAM_NODES = 300
 _MOST_PROGRAM_DENSITY = 0.09
@@ -36,27 +38,22 @@ def find_heaviest(
     weights: Sequence[int],
     settings: Settings,
     clock: Clock,
-    outcome: BestSet,
+    best: BestSet,
     tolerance: Fraction = Fraction(0),
 ) -> None:
     """Find a heaviest independent set, which is also maximal, and prove it to a relative `tolerance`.
 
-    If the clock stops it, `outcome` has the best set and bound that were reached.
+    If the clock stops it, `best` has the set and bound that were reached.
     """
-    if is_slow_to_reduce := len(weights) >= _LEAST_SLOW_NODES:
-        outcome.offer(greedy_set(neighbours, weights, range(len(weights))), weights)
-    if settings.uses("chordal") and (order := elimination_order(neighbours)) is not None:
-        outcome.offer(
-            extended(along_order(neighbours, weights, order), neighbours, range(len(weights))), weights
-        )
-        outcome.bound = outcome.weight
+    n = len(weights)
+    is_vast = isinstance(neighbours, PackedGraph) and (
+        n >= _LEAST_NODES_UNTESTED and len(neighbours.ends) <= _MOST_DEGREE_UNTESTED * n
+    )
+    if settings.uses("chordal") and not is_vast and (order := elimination_order(sets := list(neighbours))):
+        best.offer(extended(along_order(sets, weights, order), sets, range(n)), weights)
+        best.tighten(best.weight)
         return
-    try:
-        search = _Search(neighbours, weights, settings, clock, outcome, tolerance)
-    except Stopped:
-        if not is_slow_to_reduce:
-            outcome.offer(greedy_set(neighbours, weights, range(len(weights))), weights)
-        raise
+    search = _Search(neighbours, weights, settings, clock, best, tolerance)
     try:
         search.run()
     finally:
@@ -72,45 +69,56 @@ class _Search:
         weights: Sequence[int],
         settings: Settings,
         clock: Clock,
-        outcome: BestSet,
+        best: BestSet,
         tolerance: Fraction,
     ) -> None:
-        self._original, self._outcome, self._tolerance = neighbours, outcome, tolerance
-        self._weights, self._settings, self._clock = weights, settings, clock
-        self._graph = graph = ReducedGraph(neighbours, weights, settings.disable, clock)
-        self._start = graph.mark()
-        graph.reduce()
-        self._reduced = graph.mark()
-        self._parts = []
-        for nodes in components_left(graph, range(len(weights))):
-            best = BestSet(cover_bound(graph.neighbours, graph.weights, nodes, clock))
-            best.offer(greedy_set(graph.neighbours, graph.weights, nodes), graph.weights)
-            self._parts.append((nodes, best))
+        self._neighbours, self._weights, self._best = neighbours, weights, best
+        self._settings, self._clock, self._tolerance = settings, clock, tolerance
+        self._reduction = Reduction(neighbours, weights, settings)
+        self._parts: list[tuple[Component, BestSet]] | None = None
         self._next_report = 0.0
 
     def run(self) -> None:
-        graph, settings, clock = self._graph, self._settings, self._clock
-        for nodes, best in self._parts:
-            if not self._suits_program(nodes):
-                Branching(graph, settings, clock, _PYTHON_STEPS).prove(nodes, best)
-        parts = [(nodes, best) for nodes, best in self._parts if not best.is_proved]
-        if not parts:
+        settings, clock = self._settings, self._clock
+        if self._reduction.is_compiled and not is_loaded() and clock.remaining() < math.inf:
+            # Loading numba cannot be interrupted.
+            self._best.offer(greedy_set(list(self._neighbours), self._weights), self._weights)
+        self._reduction.reduce(clock, everywhere=True)
+        parts = []
+        for part in components_left(self._reduction):
+            parts.append((part, best := BestSet(cover_bound(part.neighbours, part.weights, clock))))
+            best.offer(greedy_set(part.neighbours, part.weights), part.weights)
+        self._parts = parts
+        for part, best in parts:
+            if not self._suits_program(part):
+                Branching(settings, clock, _PYTHON_STEPS).prove(part, best)
+        if not (parts := [(part, best) for part, best in parts if not best.is_proved]):
             return
-        self.publish()  # Imports and compilation cannot be interrupted.
+        self.publish()
         # Every component gets a good set before any gets a proof, in case time runs out.
-        annealings = [self._anneal(nodes, best) for nodes, best in parts]
-        for (nodes, best), annealing in zip(parts, annealings, strict=True):
-            if not best.is_proved and self._suits_program(nodes):
-                self._by_program(nodes, best)
-            # Solvers cannot tell huge weights apart to the last unit, so a gap may be left.
+        annealings = [self._anneal(part, best) for part, best in parts]
+        for (part, best), annealing in zip(parts, annealings, strict=True):
+            if not best.is_proved and self._suits_program(part):
+                self._by_program(part, best)
             if best.bound - best.weight > best.weight * self._tolerance:
-                Branching(graph, settings, clock).prove(nodes, best, annealing)
+                Branching(settings, clock).prove(part, best, annealing)
 
     def publish(self) -> None:
-        found = (v for _, best in self._parts for v in best.members or ())
-        members = self._graph.lift(found, self._start, self._reduced)
-        self._outcome.offer(extended(members, self._original, range(len(self._original))), self._weights)
-        self._outcome.bound = self._reduced.gain + sum(best.bound for _, best in self._parts)
+        reduction, neighbours = self._reduction, self._neighbours
+        members = reduction.lift(v for part, best in self._parts or () for v in part.named(best))
+        others: Sequence[int] = range(len(neighbours))
+        if isinstance(neighbours, PackedGraph):
+            others = neighbours.undominated(members)
+        if others:
+            members = extended(
+                members, neighbours, sorted(others, key=self._weights.__getitem__, reverse=True)
+            )
+        self._best.offer(members, self._weights)
+        if self._parts is None:
+            self._best.tighten(reduction.gain + sum(reduction.weights(reduction.kept())))
+        else:
+            word = next((best.rests_on for _, best in self._parts if best.rests_on), "")
+            self._best.tighten(reduction.gain + sum(best.bound for _, best in self._parts), word)
 
     def _report(self) -> None:
         """Publish, unless that would take over a tenth of the time."""
@@ -118,44 +126,25 @@ class _Search:
             self.publish()
             self._next_report = started + 10 * (time.perf_counter() - started)
 
-    def _suits_program(self, nodes: list[int]) -> bool:
+    def _suits_program(self, part: Component) -> bool:
+        n = len(part.names)
         return (
             self._settings.uses("program")
-            and len(nodes) > _LEAST_PROGRAM_NODES
-            and self._graph.mean_degree(nodes) < _MOST_PROGRAM_DENSITY * len(nodes)
+            and n > _LEAST_PROGRAM_NODES
+            and part.mean_degree < _MOST_PROGRAM_DENSITY * n
         )
 
-    def _anneal(self, nodes: list[int], best: BestSet) -> Annealing | None:
-        if is_small(nodes) or {"annealing", "compiled"} & self._settings.disable:
+    def _anneal(self, part: Component, best: BestSet) -> Annealing | None:
+        if part.is_small or {"annealing", "compiled"} & self._settings.disable:
             return None
-        graph = self._graph
-        annealing = Annealing(graph.neighbours, graph.weights, nodes, best, self._settings.seed, self._clock)
-        annealing.cool(5 if self._suits_program(nodes) else 3)
+        annealing = Annealing(part.neighbours, part.weights, best, self._settings.seed, self._clock)
+        annealing.cool(5 if self._suits_program(part) else 3)
         return annealing
 
-    def _by_program(self, nodes: list[int], best: BestSet) -> None:
-        from sepopt.formulations import independent_set
-        from sepopt.solvers.minimise import Watcher, minimise
-
-        def offer(left_out: Sequence[int]) -> None:
-            best.offer([v for v, is_out in zip(nodes, left_out, strict=True) if not is_out], graph.weights)
-            self._report()
-
-        def tighten(least_left_out: int, word: str = "") -> None:
-            best.tighten(total - least_left_out, word)
-            self._report()
+    def _by_program(self, part: Component, best: BestSet) -> None:
+        from sepopt.independent.program import solve_program
 
         self.publish()
-        graph, place = self._graph, {v: i for i, v in enumerate(nodes)}
-        edges = [(i, place[u]) for v, i in place.items() for u in sorted(graph.neighbours[v]) if v < u]
-        problem = Problem(nodes, [graph.weights[v] for v in nodes], edges, [1] * len(edges))
-        total = sum(problem.weights)
-        minimise(
-            independent_set.build(problem, self._clock),
-            self._settings,
-            self._clock,
-            Watcher(offer, tighten),
-            below=total - best.weight,
-            # The program counts the weight left out.
-            tolerance=self._tolerance * best.weight / total,
+        solve_program(
+            part.neighbours, part.weights, self._settings, self._clock, best, self._tolerance, self._report
         )

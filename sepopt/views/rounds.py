@@ -6,12 +6,11 @@ from sepopt.core.errors import InputError, counted
 from sepopt.core.shown import context_of
 from sepopt.io.source import printable
 from sepopt.lab.rounds import NextExperiment
+from sepopt.views.independent_set import STOPS
 from sepopt.views.plan_view import PlanView
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_STOPS = {"time_limit": "Time ran out. ", "interrupted": "Interrupted. "}
 
 
 def text(step: NextExperiment) -> str:
@@ -36,7 +35,7 @@ def _claims(step: NextExperiment) -> list[str]:
     if step.status == "optimal":
         proof = f"Proved least in {step.seconds:.2f} s."
     else:
-        proof = f"{_STOPS.get(step.stop, '')}Not proved least: no worst case is below {step.lower_bound}."
+        proof = f"{STOPS.get(step.stop, '')}Not proved least: no worst case is below {step.lower_bound}."
     return [
         f"In rounds, finishing {counted(step.edges, 'open edge')} costs at most {step.worst_case}. "
         f"All at once it costs {step.all_at_once}.",

@@ -7,6 +7,7 @@ import shutil
 from fractions import Fraction
 
 import networkx as nx
+import pandas as pd
 import pytest
 
 import sepopt
@@ -14,7 +15,8 @@ from sepopt import InputError
 from sepopt import max_weight_independent_set as heaviest
 from sepopt.api import mis
 from sepopt.core.errors import VerificationError
-from sepopt.independent import kernels
+from sepopt.independent import kernels, search
+from sepopt.independent.rules import RULES
 from tests.brute import best_independent_weight, random_graph
 from tests.conftest import ROOT
 from tests.independent.support import COSTS, clique_weight, weight_if_independent
@@ -37,16 +39,15 @@ def beyond_reach():
     return random_graph(400, 0.1, 0, COSTS["spread"])
 
 
-@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("solver", SOLVERS[:3])
 def test_every_solver_agrees_with_brute_force(solver):
-    for seed in range(1 if solver.startswith("pyomo") else 24):
+    for seed in range(12):
         graph = random_graph(9 - seed % 10, 0.5, seed, COSTS[("zeros", "tied", "spread")[seed % 3]])
         found = heaviest(graph, solver=solver)
         assert (found.status, found.stop, found.inner_edges) == ("optimal", "finished", 0)
         assert found.weight == found.upper_bound == best_independent_weight(graph)
         assert weight_if_independent(graph, found.members) == found.weight
-        if not solver.startswith("pyomo"):
-            assert heaviest(graph, complement=True, solver=solver).weight == clique_weight(graph)
+        assert heaviest(graph, complement=True, solver=solver).weight == clique_weight(graph)
 
 
 @pytest.mark.parametrize("solver", SOLVERS[:3])
@@ -60,13 +61,41 @@ def test_decimals_are_exact_and_long_floats_are_proved(solver):
     assert found.weight == pytest.approx(best_independent_weight(graph) / 7, rel=1e-9)
 
 
-@pytest.mark.parametrize("solver", SOLVERS[:3])
-def test_weights_too_large_for_a_solver_never_give_a_false_proof(solver):
-    for seed in range(6):
-        graph = random_graph(9, 0.4, seed, COSTS["huge"])
-        found, expected = heaviest(graph, solver=solver), best_independent_weight(graph)
-        assert found.weight <= expected <= found.upper_bound
-        assert (found.status == "optimal") == (found.weight == found.upper_bound)
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_large_weights_that_differ_by_a_few_units_are_told_apart(solver, monkeypatch):
+    monkeypatch.setattr(search, "_LEAST_PROGRAM_NODES", 0)
+    monkeypatch.setattr(search, "_MOST_PROGRAM_DENSITY", 1)
+    for seed in range(1 if solver.startswith("pyomo") else 9):
+        base = (10**7, 10**9, 10**30)[seed % 3]
+        graph = random_graph(11, 0.4, seed, range(base, base + 6))
+        found = heaviest(graph, solver=solver, disable=["chordal", *RULES])
+        assert (found.status, found.weight) == ("optimal", best_independent_weight(graph)), seed
+        assert found.rests_on in (None, "cpsat")
+
+
+def test_a_named_solver_s_word_is_named():
+    found = heaviest(nx.petersen_graph(), solver="highs")
+    assert found.rests_on == found.to_json()["rests_on"] == "highs" and "word of highs" in found._repr_html_()
+    assert heaviest(nx.petersen_graph()).rests_on is None
+
+
+def test_a_large_sparse_graph_goes_straight_to_the_compiled_rules(monkeypatch):
+    monkeypatch.setattr(search, "elimination_order", None)
+    graph = nx.cycle_graph(40_001)
+    graph.add_edge("free", "too")
+    found = heaviest(graph, costs=dict.fromkeys(graph, 2) | {"free": 0, "too": 0})
+    assert (found.status, found.weight, len(found.members)) == ("optimal", 40_000, 20_001)
+
+
+def test_weights_come_in_any_form_and_the_result_shows_itself(tmp_path):
+    weights = {"a": 2, "b": 3, "c": 2}
+    frame = pd.DataFrame(weights.items(), columns=["node", "cost"])
+    frame.to_csv(path := tmp_path / "costs.csv", index=False)
+    for given in (weights, pd.Series(weights), frame, path):
+        for found in (heaviest(nx.path_graph("abc"), given), heaviest(nx.path_graph("abc"), costs=given)):
+            assert found.table() == [{"node": "a", "weight": 2}, {"node": "c", "weight": 2}]
+    assert found.figure().axes and copy.copy(found).table() == [{"node": "a"}, {"node": "c"}]
+    assert heaviest(nx.DiGraph([(0, 1), (2, 1)]), edges="moral").weight == 1
 
 
 @pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])

@@ -29,6 +29,14 @@ def test_the_text_names_the_members_and_the_proof(cli, files):
     assert cli("mis", *files, "--complement").out.startswith("Clique of 2 nodes, weight 9:\n  a, b\n")
 
 
+@pytest.mark.parametrize("words", [[], ["--complement"]])
+def test_a_certificate_is_checked_and_never_replaces_an_input(cli, files, words, tmp_path):
+    assert cli("mis", *files, *words, "--json").json["certified"] is False
+    assert "Certified" in cli("mis", *files, *words, "--certificate", tmp_path / "proof").out
+    assert cli("verify", tmp_path / "proof", *files).status == 0
+    assert cli("mis", *files, "--certificate", files[2]).status == 2 and "d,2.5" in files[2].read_text()
+
+
 def test_an_approximate_set_states_its_allowance(cli, files):
     run = cli("mis", *files, "--method", "near-mis", "--epsilon", "0.1")
     assert run.status == 0 and "near-mis allows" in run.out
@@ -51,9 +59,7 @@ def test_ctrl_c_prints_the_best_set(cli, files, monkeypatch):
     assert run.status == 130 and "weight 5:\n  a\nInterrupted." in run.out
 
 
-@pytest.mark.parametrize(
-    "words", [["--solver", "best"], ["--solver", "pyomo:absent"], ["--method", "greedy"]]
-)
+@pytest.mark.parametrize("words", [["--solver", "best"], ["--method", "greedy"]])
 def test_bad_choices_get_one_line(cli, files, words):
     run = cli("mis", *files, *words)
     assert (run.status, run.out) == (2, "")

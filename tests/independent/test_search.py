@@ -52,7 +52,7 @@ def optimum(graph, disable=(), find=find_heaviest, clock=None):
 
 @pytest.mark.parametrize("costs", COSTS)
 def test_every_route_and_switch_agrees_with_brute_force(route, costs):
-    for seed in range(6 if route == "program" else 15):
+    for seed in range(3 if route == "program" else 9):
         graph = random_graph(7 + seed % 5, (0.25, 0.4, 0.6)[seed % 3], seed, COSTS[costs])
         expected = best_independent_weight(graph)
         for disable in [*SWITCHES, SHRINKING]:

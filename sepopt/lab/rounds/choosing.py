@@ -219,7 +219,7 @@ class _Game:
         self._costs = costs = [weights[node] for node in self._names]
         neighbours = [{number[other] for other in question.graph[node]} for node in self._names]
         self.batch = BestSet(sum(costs))
-        self.batch.offer(greedy_set(neighbours, costs, range(len(costs))), costs)
+        self.batch.offer(greedy_set(neighbours, costs), costs)
         with suppress(Stopped):
             find_heaviest(neighbours, costs, _BATCH_SETTINGS, clock, self.batch)
         self.all_at_once = sum(costs) - self.batch.weight
