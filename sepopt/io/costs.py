@@ -38,19 +38,17 @@ def cost_table(source: Source) -> Table:
 def frame_costs(
     frame: object, nodes: Collection[Node], notices: list[str], exempt: Collection[Node] = ()
 ) -> dict[Node, object]:
-    """As `read_costs`, from a frame or a Series. The names may be in the index."""
+    """As `read_costs`, from a frame. The names may be in the index."""
     columns, index = columns_of(frame), index_of(frame)
     header = [str(label) for label, _ in columns]
-    if not hasattr(type(frame), "columns"):
-        columns, index = [("cost", columns[0][1])], [("node", list(getattr(frame, "index", index[0][1])))]
-    elif len(header) > 1 and is_numbering(index):
+    if len(header) > 1 and is_numbering(index):
         has_names = first_column(header, _NODE) is not None or first_column(header, _COST) != 0
         index = [] if has_names else index
     return read_costs(frame_table(index + columns, Source("the costs", b"", notices=notices)), nodes, exempt)
 
 
 def frame_importances(frame: object, graph: Graph, is_whole: bool, notices: list[str]) -> dict[Pair, Exact]:
-    """As `read_importances`, from a frame or a Series. The pairs may be in the index."""
+    """As `read_importances`, from a frame. The pairs may be in the index."""
     columns, index = columns_of(frame), index_of(frame)
     pairs = index[0][1]
     if len(index) == 1 and all(isinstance(pair, tuple) and len(pair) == 2 for pair in pairs):
