@@ -6,19 +6,12 @@ from typing import Any
 import networkx as nx
 
 from sepopt.core.marks import ARC, LINE
-from sepopt.core.terms import Graph
 from sepopt.io.formats.arrays import from_array
 from sepopt.io.formats.codings import MATRIX_CODINGS
 from sepopt.io.objects import containers, libraries
 from sepopt.io.sketch import Sketch, unknown_choice
 from sepopt.io.source import Source
 from sepopt.io.tables.frames import is_frame
-
-
-def to_graph(source: object) -> Graph:
-    from sepopt.io import reading
-
-    return reading.to_graph(source)
 
 
 def sketch_object(given: Any, source: Source, format: str | None, needs_arcs: bool) -> Sketch:
