@@ -30,7 +30,7 @@ class _StillCompilingError(Exception):
     pass
 
 
-class _Cache(FunctionCache):
+class _Cache(FunctionCache):  # type: ignore[misc]
     """numba's cache, filled by another process. Its failures only cost time."""
 
     def serve(self, dispatcher: Any) -> None:
