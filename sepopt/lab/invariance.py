@@ -6,6 +6,8 @@ that every fitting set needs is an ancestor. One that spoils every set is no par
 when the dependence is not linear or a hidden cause interferes, nothing is concluded.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.special import fdtrc, ndtr, stdtr
 
@@ -14,12 +16,14 @@ from sepopt.lab.experiments import Evidence, Floats
 # Every subset is tried.
 MOST_NEIGHBOURS = 12
 _SPARE_ROWS = 10
+_CURVED = 0.005
 
 
 def fits(reference: Floats, treated: Floats, drift: float) -> Floats | None:
     """For each set of neighbours, as a bit mask, the p-value of one regression for both tables.
 
-    The last column is the node, and the others are its neighbours.
+    The last column is the node, and the others are its neighbours. None if there are too few rows, or too
+    many neighbours.
     """
     size = reference.shape[1] - 1
     counts = len(reference), len(treated)
@@ -29,6 +33,8 @@ def fits(reference: Floats, treated: Floats, drift: float) -> Floats | None:
     tables = [table / np.where(scale > 0, scale, 1) for table in (reference, treated)]
     gap = tables[1].mean(axis=0) - tables[0].mean(axis=0)
     tables = [table - table.mean(axis=0) for table in tables]
+    if min(map(_p_straight, tables)) < _CURVED:
+        return np.zeros(1 << size)
     moments = [table.T @ table for table in tables]
     between = 2 * drift**2 * tables[0][:, -1].var()
     found = np.empty(1 << size)
@@ -53,12 +59,30 @@ def fits(reference: Floats, treated: Floats, drift: float) -> Floats | None:
     return found
 
 
+def is_misfit(every: Sequence[Floats], alpha: float) -> bool:
+    """Whether so many nodes have no fitting set that those which have one may have it by chance."""
+    unfit = sum(p_values.max() <= alpha for p_values in every)
+    return bool(unfit > 1 and 3 * unfit > len(every))
+
+
 def evidence_for(position: int, p_values: Floats, alpha: float, effect: float) -> Evidence | None:
     """What the `fits` say of the neighbour at this position, which is a target."""
     if p_values.max() <= alpha:
         return None
     has_it = np.arange(len(p_values)) >> position & 1 == 1
     return Evidence(float(p_values[~has_it].max()), float(p_values[has_it].max()), effect)
+
+
+def _p_straight(table: Floats) -> float:
+    """A curve could spoil the true set and spare a false one. This tests for the neighbours' squares."""
+    wide = np.column_stack([table[:, :-1], table[:, :-1] ** 2, table[:, -1]])
+    wide -= wide.mean(axis=0)
+    moments, size = wide.T @ wide, table.shape[1] - 1
+    (_, straight, low), (_, curved, high) = (_regression(moments, list(range(k * size))) for k in (1, 2))
+    free = len(table) - high - 1
+    if high <= low or free < 1:
+        return 1.0
+    return float(fdtrc(high - low, free, max(0.0, straight - curved) / (high - low) / curved * free))
 
 
 def _regression(moments: Floats, chosen: list[int]) -> tuple[Floats, float, int]:

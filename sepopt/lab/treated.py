@@ -10,6 +10,7 @@ from sepopt.core.design import ones
 from sepopt.core.errors import InputError, listing
 from sepopt.core.terms import Node
 from sepopt.lab import drift, invariance
+from sepopt.lab.columns import present
 from sepopt.lab.conditions import Protocol
 from sepopt.lab.contrasts import FEWEST_FOR_RANKS, Contrast, contrasts_of
 from sepopt.lab.experiments import Evidence, Floats, Probe, decide
@@ -47,7 +48,7 @@ class TreatedTests:
             if self._is_numeric(node)
         }
         self.symmetric = cache(lambda node: symmetric(seen.columns[node], self.natural(node)))
-        self.fits = cache(self._fits)
+        self.fits: dict[tuple[object, ...], tuple[list[Node], Floats, float] | None] = {}
         self.targets = [node for node in nodes if node in seen.groups_of and node in seen.columns]
         experiments = [frozenset(members) for members in protocol.interventions if not protocol.conditions]
         self.contrasts = {node: contrasts_of(node, seen, experiments) for node in self.targets}
@@ -68,6 +69,12 @@ class TreatedTests:
             ]
             found += [*(probe for probe, _ in own), *self._together(u, untested)]
             compared += [(probe, each) for probe, each in own if each and each.fewest >= FEWEST_FOR_RANKS]
+        if invariance.is_misfit([fitted[1] for fitted in self.fits.values() if fitted], self.alpha):
+            self.notes.append(
+                "Warning: a linear model does not fit these data, so targets that were treated together "
+                "cannot be told apart. If effects multiply, give logarithms."
+            )
+            found = [replace(probe, evidence={}) if probe.entangled else probe for probe in found]
         parents = self.parents(found)
         # A parent's own drift would pass for a shift.
         for probe, contrast in compared if not self.drift else ():
@@ -86,12 +93,10 @@ class TreatedTests:
         for probe, contrast in compared:
             u, cause = probe.cause, self.nodes[probe.cause]
             is_open = any(not parents[v] >> u & 1 for v in ones(self.adjacent[u] & ~parents[u]))
-            if (
-                is_open
-                and cause in self.scores
-                and np.isfinite(own := self.scores[cause][contrast.rows]).all()
-            ):
-                features = own, abs(contrast.residuals(own))
+            own = self.seen.columns[cause][contrast.rows]
+            if is_open and cause in self.scores and (measured := present(own)).all():
+                level = normal_scores(own, measured)
+                features = level, abs(contrast.residuals(level))
                 if all(shift_of(contrast, values, 0.0).p_value > self.alpha for values in features):
                     self.unchanged.append(cause)
 
@@ -183,7 +188,7 @@ class TreatedTests:
             return few and (Evidence(few[0].p_value, 1.0, few[0].size / few[1]), few[0], None)
         column = self.seen.columns[effect][contrast.rows]
         if effect not in self.scores:
-            features = self._levels(effect, column)
+            features = self._levels(effect, contrast)
             shifts = [shift_of(contrast, adjusted(contrast, values), floor) for values in features]
             if not shifts:
                 return None
@@ -198,7 +203,8 @@ class TreatedTests:
         unit = column[~contrast.on].std() or column.std() or 1.0
         return Evidence(p_value, 1.0, contrast.shift(column) / float(unit)), level, spread
 
-    def _levels(self, node: Node, column: Floats) -> list[Floats]:
+    def _levels(self, node: Node, contrast: Contrast) -> list[Floats]:
+        column = self.seen.columns[node][contrast.rows]
         _, level, counts = np.unique(column, return_inverse=True, return_counts=True)
         if len(counts) > MOST_LEVELS:
             raise InputError(
@@ -208,14 +214,11 @@ class TreatedTests:
         features = list(indicators(level, counts).T)
         return features + [1 - sum(features)] * (len(features) > 1)
 
-    def _with_silence(
-        self, probe: Probe, v: int, whole: Contrast, test: _Test, causes: list[Node]
-    ) -> Evidence:
+    def _with_silence(self, probe: Probe, v: int, whole: Contrast, test: _Test, causes: list[Node]) -> Evidence:
         (evidence, level, spread), u, effect = test, probe.cause, self.nodes[v]
-        if level is None or evidence.p_value <= self.alpha or not self.adjacent[u] >> v & 1:
+        if evidence.p_value <= self.alpha or not self.adjacent[u] >> v & 1:
             return evidence
-        contrast = whole.among(self.natural(effect))
-        if self.nodes[u] not in self.scores or not contrast.fewest:
+        if not (contrast := whole.among(self.natural(effect))).fewest:
             return evidence
         # If the edge leaves the cause, its parents are among its other neighbours that stood still.
         still = self._numeric(
@@ -223,14 +226,29 @@ class TreatedTests:
             for w in ones(self.adjacent[u] ^ 1 << v)
             if w not in probe.evidence or probe.evidence[w].p_value > self.alpha
         )
-        x, y, *known = (self.scores[node][contrast.rows] for node in (self.nodes[u], effect, *causes))
-        if spread is None:  # The shift was measured on this scale.
-            y = self.symmetric(effect)[contrast.rows]
         given = [self.scores[node][contrast.rows] for node in dict.fromkeys([*still, *causes])]
+        x = self._as_cause(self.nodes[u], contrast)
+        if level is None:
+            outcomes = [adjusted(contrast, y) for y in self._levels(effect, contrast)]
+            floor = self.drift.get(effect, 0.0)
+            p_values = [p_silent(contrast, x, y, given, shift_of(contrast, y, floor), None)[0] for y in outcomes]
+            return replace(evidence, p_large=min(1.0, min(p_values) * len(p_values)))
+        # A shift of few samples was measured on another scale.
+        y = (self.scores[effect] if spread else self.symmetric(effect))[contrast.rows]
+        known = [self.scores[node][contrast.rows] for node in causes]
         of_shift, of_slope = p_silent(contrast, x, adjusted(contrast, y, known), given, level, spread)
         # Where conditions drift, so may slopes.
         of_slope = 1.0 if self.drift or causes else of_slope
         return replace(evidence, p_large=min(1.0, of_shift / _MAIN_SHARE, of_slope / (1 - _MAIN_SHARE)))
+
+    def _as_cause(self, node: Node, contrast: Contrast) -> Floats:
+        """A level counts by how much more common treatment makes it, so one slope predicts the shift."""
+        if node in self.scores:
+            return self.scores[node][contrast.rows]
+        column = self.seen.columns[node][contrast.rows]
+        level = np.unique(column, return_inverse=True)[1]
+        on, off = (np.bincount(level, side) / side.sum() for side in (contrast.on, ~contrast.on))
+        return np.where(present(column) & (off[level] > 0), on[level] / np.maximum(off[level], 1e-12), np.nan)
 
     def _together(self, u: int, effects: Sequence[int]) -> Iterator[Probe]:
         cause = self.nodes[u]
@@ -243,7 +261,7 @@ class TreatedTests:
             for v in (v for v in effects if self.nodes[v] not in targets):
                 probe.entangled |= 1 << v
                 reference = self._reference(groups[0], cause, self.nodes[v])
-                if reference and (fitted := self.fits(v, reference, tuple(groups))) and cause in fitted[0]:
+                if reference and (fitted := self._fitted(v, reference, tuple(groups))) and cause in fitted[0]:
                     neighbours, p_values, effect = fitted
                     if found := invariance.evidence_for(
                         neighbours.index(cause), p_values, self.alpha, effect
@@ -261,6 +279,13 @@ class TreatedTests:
         }
         controls = tuple(g for g, group in free.items() if not group.targets)
         return controls or tuple(sorted(free, key=lambda g: -self.seen.sizes[g])[:1])
+
+    def _fitted(
+        self, v: int, reference: tuple[int, ...], groups: tuple[int, ...]
+    ) -> tuple[list[Node], Floats, float] | None:
+        if (key := (v, reference, groups)) not in self.fits:
+            self.fits[key] = self._fits(*key)
+        return self.fits[key]
 
     def _fits(
         self, v: int, reference: tuple[int, ...], groups: tuple[int, ...]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from sepopt.core.errors import counted
-from sepopt.core.marks import ARC, BACK, BOTH, LINE, MARKS
+from sepopt.core.marks import ARC, BACK, BOTH, LINE, MARKS, Node
 from sepopt.io.sketch import Sketch
 from sepopt.io.source import Source, quoted
 from sepopt.io.tables import Row, Table, cell, heading
@@ -43,11 +43,11 @@ def from_json(source: Source, stored: Any) -> Sketch | None:
             for u, v in stored[key]
         ]
         nodes = list(map(str, stored.get("nodes", ())))
-        costs = {node: cost for node, cost in zip(nodes, stored.get("costs", ()), strict=False) if cost}
+        costs: dict[Node, object] = {node: cost for node, cost in zip(nodes, stored.get("costs", ()), strict=False) if cost}
     except (TypeError, ValueError, KeyError):
         raise source.error("this output of `recover` is damaged. Write it again.") from None
     sketch = _sketch(source, entries, stored.get("kind") != "separating")
-    sketch.nodes, sketch.costs = dict.fromkeys(nodes) | sketch.nodes, dict(costs)
+    sketch.nodes, sketch.costs = dict.fromkeys(nodes) | sketch.nodes, costs
     return sketch
 
 
