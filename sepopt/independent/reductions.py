@@ -58,6 +58,7 @@ class Reduction:
         g.ends[:used] = copy(ends)
         g.tally[rules.FREE] = used
         g.tally[rules.JOINS_LEFT] = used  # The table of edges then stays a quarter empty.
+        g.tally[rules.PATIENCE] = 1000 + used // 32
         g.tally[rules.RULES_ON] = sum(1 << i for i, rule in enumerate(rules.RULES) if settings.uses(rule))
         self._runner: Any = rules
 

@@ -14,11 +14,12 @@ RULES = ("neighbourhood", "simplicial", "fold", "domination", "twins")
 _NEIGHBOURHOOD, _SIMPLICIAL, _FOLD, _DOMINATION, _TWINS = 1, 2, 4, 8, 16
 
 # The places in `State.tally`. The three queues have a head and a tail each.
-GAIN, STEPS, RULES_ON, FREE, JOINS_LEFT, _HEAD, _TAIL, COUNTS = 0, 1, 2, 3, 4, 5, 8, 11
+GAIN, STEPS, RULES_ON, FREE, JOINS_LEFT, PATIENCE, _HEAD, _TAIL, COUNTS = 0, 1, 2, 3, 4, 5, 6, 9, 12
 
 # Folding copies the edges of one neighbour to the other, which pays only if they are few.
 _MOST_COPIED_EDGES = 8
 _SHORT = 24
+_REWARD = 20
 
 Ints = MutableSequence[int]
 
@@ -45,7 +46,7 @@ def reduce(g: State, work: int, everywhere: bool) -> bool:
     """Apply the rules around what has changed, for about this much work. True once none applies."""
     n, tally = len(g.weight), g.tally
     for v in range(n if everywhere else 0):
-        _touch(g, v)
+        _enqueue(g, v, 0)
     while work > 0:
         # Low degrees go first: they are cheap, and spare a hub from being read again and again.
         level = 0
@@ -89,10 +90,11 @@ def lift(g: State, chosen: Ints) -> None:
 
 def remove(g: State, v: int) -> None:
     """Leave v out of the set."""
-    degree = g.degree
+    degree, queued = g.degree, g.queued
     for u in g.ends[g.start[v] : _tidy(g, v)]:
         degree[u] -= 1
-        _touch(g, u)
+        if not queued[u] & 1:
+            _enqueue(g, u, 0)
     degree[v] = -1
 
 
@@ -183,26 +185,32 @@ def _drop_dominated(g: State, v: int) -> None:
     A set with u holds no neighbour of v but u and nodes not adjacent to u. If those weigh no
     more than v, it can swap them for v.
     """
-    weights, degree, around = g.weight, g.degree, g.ends[g.start[v] : _tidy(g, v)]
+    weights, degree, start, around = g.weight, g.degree, g.start, g.ends[g.start[v] : g.stop[v]]
+    # In a dense graph this is slow and seldom works, so long lists are read only while it pays.
+    price = len(around) if len(around) > _SHORT else 0
+    if price and g.tally[PATIENCE] < 0:
+        return
+    g.tally[PATIENCE] -= price
     for u in around:
         spare = weights[v] - weights[u]
         if spare < 0:
             continue
+        is_long = g.stop[u] - start[u] > _SHORT
+        beside = g.ends[start[u] : start[u] if is_long else g.stop[u]]
         for x in around:
-            if x != u and degree[x] >= 0 and not _is_edge(g, x, u):
+            if x not in beside and x != u and degree[x] >= 0 and not (is_long and _is_edge(g, x, u)):
                 spare -= weights[x]
                 if spare < 0:
                     break
         if spare >= 0:
+            g.tally[PATIENCE] += _REWARD * degree[u]
             remove(g, u)
 
 
 def _merge_twin(g: State, v: int) -> None:
     """Nodes with the same neighbours are in a best set together or not at all."""
-    around, table, digest = g.ends[g.start[v] : _tidy(g, v)], g.by_neighbours, 0
-    for u in around:
-        mixed = (u + 1) * 0x9E3779B1 & 0xFFFFFF
-        digest += mixed * mixed >> 12
+    around, table = g.ends[g.start[v] : _tidy(g, v)], g.by_neighbours
+    digest = 4 * sum(around)
     for probe in range(4):
         slot = (digest + probe) % len(table)
         twin = table[slot] - 1
@@ -217,7 +225,7 @@ def _merge_twin(g: State, v: int) -> None:
             g.weight[twin] += g.weight[v]
             _record(g, v, twin)
             remove(g, v)
-            _touch(g, twin)
+            _enqueue(g, twin, 0)
             return
     table[slot] = v + 1
 
@@ -227,14 +235,12 @@ def _record(g: State, v: int, leader: int) -> None:
     g.steps[step], g.steps[step + 1], g.tally[STEPS] = v, leader, step + 2
 
 
-def _touch(g: State, v: int) -> None:
-    _enqueue(g, v, 0 if g.degree[v] <= 2 else 1 if g.degree[v] <= _SHORT else 2)
-
-
-def _enqueue(g: State, v: int, level: int) -> None:
+def _enqueue(g: State, v: int, lowest: int) -> None:
+    degree, n = g.degree[v], len(g.weight)
+    level = lowest if degree <= 2 else 1 if degree <= _SHORT else 2
     if not g.queued[v] >> level & 1:
         g.queued[v] |= 1 << level
-        g.queues[level * len(g.weight) + g.tally[_TAIL + level] % len(g.weight)] = v
+        g.queues[level * n + g.tally[_TAIL + level] % n] = v
         g.tally[_TAIL + level] += 1
 
 
@@ -264,7 +270,7 @@ def _append(g: State, v: int, u: int) -> None:
     g.degree[v] += 1
     if g.is_hashed[v]:
         g.edges[_slot(g, v, u)] = v * len(g.weight) + u
-    _touch(g, v)
+    _enqueue(g, v, 0)
 
 
 def _is_edge(g: State, u: int, v: int) -> bool:
