@@ -1,11 +1,12 @@
-"""The independent-set problems of reference-mwis.csv, beside cliquer, HiGHS and KaMIS.
+"""Independent sets: reference-mwis.csv and large sparse graphs, beside cliquer, HiGHS and KaMIS.
 
 A time is the CPU time of a whole call on a graph in memory, after a warm-up. cliquer is a process
-that reads a file. A peer that is not installed is left out.
+that reads a file. A peer that is not installed is left out. A ratio above 1 means that sepopt is faster.
 """
 
 import argparse
 import csv
+import math
 import random
 import re
 import shutil
@@ -18,18 +19,25 @@ from pathlib import Path
 from statistics import geometric_mean
 
 import networkx as nx
-from common import DATA, print_header, print_row, timed
+from common import DATA, need_data, print_header, print_row, timed
 
 import sepopt
+from sepopt.core.clock import Clock
+from sepopt.core.settings import Settings
 from sepopt.graphs.generators import with_costs
+from sepopt.independent.best import BestSet
+from sepopt.independent.packed import PackedGraph
+from sepopt.independent.search import find_heaviest
 
 LIMIT = 60
+CLIQUER_LIMIT = 20
 SHORTEST_COMPARED = 0.05
 ABLATION_LIMIT = 10
 
 
 def problems():
     """Each problem's name, graph, whether it asks for a clique, and the known range of its optimum."""
+    need_data()
     with open(DATA / "reference-mwis.csv", encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     for row in rows:
@@ -42,6 +50,15 @@ def problems():
 def by_sepopt(graph, complement=False):
     found = sepopt.max_weight_independent_set(graph, complement=complement, time_limit=LIMIT)
     return found.weight if found.status == "optimal" else None
+
+
+def by_search(packed, weights):
+    find_heaviest(packed, weights, Settings(), Clock(), best := BestSet(sum(weights)))
+    return best.weight
+
+
+def is_network(graph):
+    return nx.density(graph) < 0.05
 
 
 def by_cliquer(path, limit):
@@ -104,11 +121,10 @@ def require_agreement(name, known, *optima):
         sys.exit(f"{name}: the optima {sorted(proved)} disagree, or lie outside {known}.")
 
 
-def compare_networks(cases):
-    """Print the table. Return the optima, and the ratios that count."""
+def networks():
     print_header("network", "nodes", "optimum", "sepopt, s", "edge model, s", "ratio", "KaMIS, s", "ratio")
-    optima, ratios = [], []
-    for name, graph, _, known in cases:
+    ratios = []
+    for name, graph, _, known in (case for case in problems() if is_network(case[1])):
         ours, seconds = timed(by_sepopt, graph)
         edges, edge_seconds = timed(by_edge_model, graph)
         kamis, kamis_cells = None, ["", ""]
@@ -116,18 +132,38 @@ def compare_networks(cases):
             kamis, kamis_seconds = timed(kamis_on(graph))
             kamis_cells = [shown(kamis, kamis_seconds), f"{kamis_seconds / seconds:.2g}"]
         require_agreement(name, known, ours, edges, kamis)
-        optima.append(ours)
         ratios.append(edge_seconds / seconds)
         times = shown(ours, seconds), shown(edges, edge_seconds), f"{ratios[-1]:.1f}"
         print_row(f"`{name}`", len(graph), ours, *times, *kamis_cells)
     print(f"\nAgainst the edge model: {geometric_mean(ratios):.1f}× in geometric mean.")
-    return optima, ratios
+
+
+def sparse():
+    """KaMIS gets its own arrays. "Search" is sepopt from its own arrays on; "call" starts from networkx."""
+    print_header("100,000 nodes", "optimum", "KaMIS, s", "search, s", "ratio", "call, s", "ratio")
+    n = 100_000
+    for name, draw in (
+        ("random, mean degree 2.5", lambda: nx.gnm_random_graph(n, 5 * n // 4, seed=0)),
+        ("random, mean degree 3", lambda: nx.gnm_random_graph(n, 3 * n // 2, seed=0)),
+        ("scale-free, mean degree 4", lambda: nx.barabasi_albert_graph(n, 2, seed=0)),
+    ):
+        by_sepopt(graph := weighted(draw()))
+        weights = [cost for _, cost in graph.nodes(data="cost")]
+        runs = timed(by_search, PackedGraph(graph, Clock()), weights), timed(by_sepopt, graph)
+        kamis, theirs = timed(kamis_on(graph)) if find_spec("chszlablib") else (None, math.nan)
+        require_agreement(name, range(sum(weights)), kamis, *(optimum for optimum, _ in runs))
+        cells = [cell for run in runs for cell in (shown(*run), f"{theirs / run[1]:.2f}")]
+        print_row(name, runs[1][0], f"{theirs:.3g}", *cells)
+
+
+def dense():
+    with tempfile.TemporaryDirectory() as folder:
+        compare_dense([case for case in problems() if not is_network(case[1])], Path(folder), CLIQUER_LIMIT)
 
 
 def compare_dense(cases, folder, limit):
-    """Print the table. Return the optima, and the ratios that count."""
     print_header("graph", "nodes", "optimum", "sepopt, s", "cliquer, s", "ratio")
-    optima, ratios = [], []
+    ratios = []
     for name, graph, complement, known in cases:
         ours, seconds = timed(by_sepopt, graph, complement)
         theirs, cells = None, ["", ""]
@@ -139,12 +175,10 @@ def compare_dense(cases, folder, limit):
             if theirs and their_seconds >= SHORTEST_COMPARED:
                 ratios.append(ratio)
         require_agreement(name, known, ours, theirs)
-        optima.append(ours)
         print_row(f"`{name}`", len(graph), ours, shown(ours, seconds), *cells)
     if ratios:
         where = f"the {len(ratios)} where it takes {SHORTEST_COMPARED} to {limit:g} s"
         print(f"\nAgainst cliquer, on {where}: {geometric_mean(ratios):.1f}× in geometric mean.")
-    return optima, ratios
 
 
 def weighted(graph):
@@ -191,36 +225,13 @@ def ablate():
         print_row(f"`{technique}`", name, *cells)
 
 
-def main(argv=()):
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cliquer-limit", type=float, default=LIMIT, metavar="S")
-    parser.add_argument("--ablation", action="store_true", help="switch each technique off instead")
-    args = parser.parse_args(argv)
-    by_sepopt(weighted(nx.gnp_random_graph(150, 0.2, seed=0)))
-    if args.ablation:
-        ablate()
-        return []
-    cases = list(problems())
-    networks = [case for case in cases if nx.density(case[1]) < 0.05]
-    optima, on_networks = compare_networks(networks)
-    with tempfile.TemporaryDirectory() as folder:
-        more, on_dense = compare_dense(
-            [c for c in cases if c not in networks], Path(folder), args.cliquer_limit
-        )
-    optima += more
-    proofs = len(optima) - optima.count(None)
-    print(f"\nProved within {LIMIT} s each: {proofs} of {len(optima)}.")
-    lines = [
-        (f"the {len(optima)} independent sets", "all proved, 60 s each", f"{proofs} proved", all(optima))
-    ]
-    for work, target, ratios in (("cliquer", 3, on_dense), ("the edge model on HiGHS", 10, on_networks)):
-        if ratios:
-            speed = geometric_mean(ratios)
-            lines.append(
-                (f"{len(ratios)} of them, against {work}", f"{target}×", f"{speed:.1f}×", speed >= target)
-            )
-    return lines
-
+PARTS = {"sparse": sparse, "networks": networks, "dense": dense, "ablation": ablate}
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=PARTS, action="append", help="run one part; repeatable")
+    chosen = parser.parse_args().only or PARTS
+    by_sepopt(weighted(nx.gnp_random_graph(150, 0.2, seed=0)))
+    by_sepopt(weighted(nx.cycle_graph(50_000)))
+    for part in chosen:
+        PARTS[part]()
