@@ -16,9 +16,10 @@ from sepopt.core.amounts import Amount, Number, exact, plain, whole_number
 from sepopt.core.clock import Clock
 from sepopt.core.errors import InputError, VerificationError
 from sepopt.core.problem import Problem
-from sepopt.core.result import IndependentSetResult, Result, Stop
+from sepopt.core.result import Result, Stop
 from sepopt.core.settings import Settings
 from sepopt.core.terms import Node, adjacent_pairs, read_epsilon, read_terms
+from sepopt.independent.result import IndependentSetResult
 from sepopt.io.reading import ReadingKeywords, graph_from
 
 __all__ = [
@@ -111,7 +112,7 @@ def hyperfinite_design(
 
     Examples:
         >>> import sepopt
-        >>> hyperfinite_design(sepopt.generate("grid", 100), 5, epsilon=0.5).promise.route
+        >>> hyperfinite_design(sepopt.generate("grid", 900), 5, epsilon=0.25).promise.route
         ('cut', 'padding', 'unit vectors')
     """
     return solve(graph, m, strong, method="hyperfinite", epsilon=epsilon, **options)

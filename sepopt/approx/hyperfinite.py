@@ -74,7 +74,9 @@ def design(problem: Problem, settings: Settings, clock: Clock, outcome: Incumben
     classes = peel(problem, next_class, clock)
     met = has_light_vectors(problem.m, max(len(classes), math.ceil(1 / epsilon)))
     outcome.promise = replace(outcome.promise, conditions_met=met, departures=(_no_oracle(rounds), _HALVING))
-    record_steps(outcome, (step for found in rounds for step in found.steps))
+    for number, found in enumerate(rounds):
+        # After the first round little holds the graph together, so a later cut says less.
+        record_steps(outcome, ("later cut" if number and step == "cut" else step for step in found.steps))
     assign(problem, classes, clock, outcome)
     if settings.verify_peeling and outcome.rows is not None:
         verify_peeling(problem, nodes_with_edges(problem), classes, clock, outcome)

@@ -15,11 +15,11 @@ from pathlib import Path, PureWindowsPath
 from types import CodeType
 from typing import Any
 
-from sepopt import __version__
 from sepopt.approx.catalogue import METHODS, SET_METHODS
 from sepopt.auditing.fingerprint import fingerprint, is_installed, is_users_own
 from sepopt.auditing.instances import KINDS, SEPARATING, SETS, STRONG, digest
 from sepopt.core.errors import InputError, did_you_mean, listing
+from sepopt.core.version import __version__
 
 MethodSource = str | Callable[..., Any]
 

@@ -106,8 +106,8 @@ def _why_trivial(row: Row, max_degree: int | None) -> str | None:
         return "every edge is excused"
     if row["optimum"] == "zero":
         return "the optimum is 0"
-    # Then any first-fit colouring gives each node one intervention, which is optimal.
-    if row["kind"] == STRONG and not row["allowance"] and max_degree is not None and row["m"] > max_degree:
+    # Then any first-fit colouring gives each node one intervention, and no full design costs less.
+    if row["kind"] == STRONG and max_degree is not None and row["m"] > max_degree:
         return "m is above every degree"
     return None
 

@@ -88,6 +88,8 @@ class Runner:
         record = self.store.records.get(task.key)
         if record is None:
             return False
+        if isinstance(task, Optimum) and record.get("versions", {}).get("sepopt") == "0.1.0":
+            return False  # That release could take a floating-point solver's word for an optimum.
         lacks_certificate = isinstance(task, Optimum) and task.certify and not record.get("certified")
         if lacks_certificate and "certified" not in record:
             return False

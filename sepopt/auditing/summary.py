@@ -79,7 +79,15 @@ def summarise(rows: Sequence[Row]) -> list[Entry]:
         entry |= _ratios(runs, "") | _ratios(runs, "matched_")
         # No method is to blame where it is proved that no design exists.
         possible = [row for row in runs if row["outcome"] == "ok" or row["optimum"] != "infeasible"]
-        bounded = [row for row in answered if row["matched_ratio_low"] is not None]
+        bounded = [
+            {
+                "instance": row["instance"],
+                "low": max(1, row["matched_ratio_low"] or 1),
+                "high": row["matched_ratio_high"] or math.inf,
+            }
+            for row in answered
+            if row["matched"] != "zero"
+        ]
         covered = [row for row in settled(runs) if is_covered(row)]
         shares = [row["unseparated"] / row["edges"] for row in answered if row["edges"]]
         entries.append(
@@ -89,8 +97,8 @@ def summarise(rows: Sequence[Row]) -> list[Entry]:
                 "without_design": 1 - len(answered) / len(possible) if possible else None,
                 "trivial": sum(bool(row["trivial"]) for row in runs),
                 "matched_settled": len(settled(runs, matched=True)),
-                "matched_mean_low": mean_interval(bounded, "matched_ratio_low")[0],
-                "matched_mean_high": mean_interval(bounded, "matched_ratio_high")[0],
+                "matched_mean_low": mean_interval(bounded, "low")[0],
+                "matched_mean_high": mean_interval(bounded, "high")[0],
                 "conditions_met": sum(map(is_covered, answered)),
                 "bound_low": min(promised, default=None),
                 "bound_high": max(promised, default=None),

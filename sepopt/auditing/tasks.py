@@ -15,7 +15,6 @@ from typing import Any
 
 import numpy as np
 
-from sepopt import __version__
 from sepopt.api.mis import max_weight_independent_set
 from sepopt.api.solve import solve
 from sepopt.auditing.instances import SETS, STRONG, Instance, Sets, digest
@@ -24,6 +23,7 @@ from sepopt.checking.designs import intervention_sets
 from sepopt.core.amounts import exact
 from sepopt.core.errors import InputError, VerificationError, counted, listing
 from sepopt.core.result import Promise, Stop
+from sepopt.core.version import __version__
 
 Record = dict[str, Any]
 

@@ -25,11 +25,11 @@ Worst = tuple[Row, Instance, Path]
 _MOST_LINES, _MOST_DRAWN = 40, 60
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _CSS = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #1b1b1b; background: #fff; max-width: 1080px;
+body { font: 15px/1.5 system-ui, sans-serif; color: #1b1b1b; background: #fff; max-width: 1120px;
   margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
 h2 { margin-top: 2.2rem; border-bottom: 1px solid #ddd } h3 { margin-bottom: .3rem }
 .scroll { overflow-x: auto } table { border-collapse: collapse; font-variant-numeric: tabular-nums }
-th, td { padding: .25rem .7rem; text-align: right; border-bottom: 1px solid #e6e6e6; white-space: nowrap;
+th, td { padding: .25rem .5rem; text-align: right; border-bottom: 1px solid #e6e6e6; white-space: nowrap;
   vertical-align: top }
 .label { text-align: left; white-space: normal; overflow-wrap: normal; min-width: 5.5em }
 td:first-child, th:first-child { position: sticky; left: 0; background: #fff }
@@ -48,7 +48,7 @@ _RATIOS = (
     "the optimum that leaves none, as in the theorems, so leaving edges flatters it. For independent sets "
     "both are turned over. Means are over instances, with 95% intervals, and hold only the designs whose "
     "optimum is proved: read them beside the share with no design. The bound is the theorem's, for the full "
-    "ratio, and applies to the designs that meet its conditions."
+    "ratio, and applies to the designs that meet its conditions. A wide table scrolls sideways."
 )
 _PAIRS = (
     "Means over different runs do not compare. These are differences of the matched ratio on runs in which "
@@ -86,9 +86,9 @@ def _page(audit: Audit, plots: Sequence[Plot], worst: Sequence[Worst]) -> str:
         parts += [_tag("h2", "On the same runs"), _tag("p", _PAIRS, "note"), _table(first)]
     if every != first:
         parts.append(_folded("Every pair", _table(every, len(every.lines))))
+    parts += ['<div class="plots">', *map(_figure, plots), "</div>"]
     if (routes := text.route_table(audit.routes)).lines:
         parts += [_tag("h2", "The steps that acted"), _table(routes, len(routes.lines))]
-    parts += ['<div class="plots">', *map(_figure, plots), "</div>"]
     if worst:
         parts += [
             _tag("h2", "The worst instances"),

@@ -12,6 +12,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter, PercentFormatter
 
@@ -135,7 +136,7 @@ def _figure(draw: Panel, rows: list[Row], styles: Styles, legend: bool, across: 
     methods, panels = list(_methods(rows)), max(1, len(kinds))
     down, along = (1, panels) if across else (panels, 1)
     height = 2.4 * down + 0.2 * legend * math.ceil(len(methods) / 2)
-    figure = Figure(figsize=(3.8 * along, height), layout="constrained")
+    figure = Figure(figsize=(3.8 * along, height), layout=ConstrainedLayoutEngine(hspace=0.08))
     for number, (kind, runs) in enumerate(kinds, 1):
         axes = figure.add_subplot(down, along, number)
         axes.set_title(kind)

@@ -1,3 +1,4 @@
+import gzip
 import json
 import shutil
 import subprocess
@@ -7,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from sepopt import InputError, VerificationError, audit, read_audit
+from sepopt import InputError, VerificationError, audit, read_audit, verify_certificate
 from tests.auditing.support import net, untimed
 
 FROZEN = Path(__file__).parent / "format-1"
@@ -113,6 +114,22 @@ def test_an_edit_to_a_helper_of_a_method_is_not_served_from_the_store(tmp_path, 
     assert found == [(2, "ok"), (0, "ok"), (1, "invalid")]
 
 
+def test_each_optimum_gets_a_certificate_of_its_own_value(tmp_path):
+    settings = {"kinds": ["separating", "strong", "independent-set"], "epsilon": 0.2, "report": False}
+    plain = audit(net(), "near-mis", 2, output=tmp_path, **settings)
+    assert "Certified" not in str(plain)
+    result = audit(net(), "near-mis", 2, output=tmp_path, certify=True, **settings)
+    files = list((tmp_path / "certificates").iterdir())
+    assert result.performed == len(files) >= 4
+    assert f"Certified: {len(files)} of the {len(files)} proved optima." in str(read_audit(tmp_path))
+    assert all(verify_certificate(file).accepted for file in files)
+    separating, strong, _ = result.rows
+    claim = json.loads(gzip.decompress((tmp_path / separating["certificate"]).read_bytes()).splitlines()[0])
+    assert claim["bound"] == separating["optimum_low"] == 10
+    assert strong["optimum"] == "infeasible" and strong["certified"]
+    assert audit(net(), "near-mis", 2, output=tmp_path, certify=True, **settings).performed == 0
+
+
 def test_a_line_cut_short_is_done_again(tmp_path):
     first = audit(net(), "greedy", 2, output=tmp_path, report=False)
     store = tmp_path / "store.jsonl"
@@ -154,9 +171,11 @@ def test_a_folder_of_format_1_opens():
     assert stored.routes == [] and "1.200" in str(stored) and "1.2" in stored._repr_html_()
 
 
-def test_a_folder_of_format_1_resumes_with_its_optima(tmp_path):
+def test_a_folder_of_format_1_resumes_and_its_optima_are_proved_again(tmp_path):
     shutil.copytree(FROZEN, tmp_path / "out")
-    assert audit({"net": net()}, "coloring", 2, output=tmp_path / "out", report=False).performed == 1
+    again = [audit({"net": net()}, "coloring", 2, output=tmp_path / "out", report=False) for _ in range(2)]
+    assert [result.performed for result in again] == [2, 0]
+    assert keys(tmp_path / "out")[:14] == keys(FROZEN)
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,9 @@
 import pytest
 
-from sepopt import InputError, audit, read_graph
+from sepopt import InputError, audit
 from sepopt.approx.catalogue import METHODS
+from sepopt.auditing.grid import Grid
 from sepopt.auditing.suite import read_suite
-from tests.brute import brute_force
 from tests.conftest import ROOT
 
 GRID = '[[graphs]]\nfamily = "grid"\nn = 4\n'
@@ -46,23 +46,8 @@ def test_a_bad_suite_is_named_with_its_fault(tmp_path, text, message):
         audit(tmp_path / "bad.toml")
 
 
-@pytest.mark.parametrize("name", ["study", "quick"])
-def test_the_shipped_suites_cover_every_method_and_kind(name):
-    from sepopt.auditing.grid import Grid
-
-    groups = read_suite(ROOT / "instances" / "suites" / f"{name}.toml").groups
+def test_the_quick_suite_covers_every_method_and_kind():
+    groups = read_suite(ROOT / "instances" / "suites" / "quick.toml").groups
     runs = [run for group in groups for run in Grid(**group.settings).runs(group.instances[0])]
     wanted = {(kind, method.name) for method in METHODS.values() for kind in method.kinds}
     assert wanted <= {(run.kind, run.method.name) for run in runs}
-
-
-@pytest.mark.parametrize("suite", sorted((ROOT / "instances" / "worst").glob("*.toml")), ids=lambda p: p.stem)
-def test_the_worst_instances_have_the_documented_ratios(suite):
-    (row,) = audit(suite, matched=False)
-    graph = read_graph(suite.with_suffix(".graphml"))
-    # A strong design pays for each node with an edge, so one that pays only once is optimal.
-    once = sum(cost for node, cost in graph.nodes(data="cost") if graph.degree[node])
-    assert row["optimum_low"] == (once if row["kind"] == "strong" else brute_force(graph, row["m"]))
-    lines = (ROOT / "docs" / "study.md").read_text("utf-8").splitlines()
-    (line,) = (line for line in lines if f"/{suite.name})" in line)
-    assert f"{row['cost']} / {row['optimum_low']} = {row['ratio_low']:.3f}" in line

@@ -61,9 +61,9 @@ def test_runs_pair_up_only_at_the_same_setting():
 def test_trivial_runs_are_set_apart():
     result = audit(nx.complete_graph(6), ["greedy", "near-mis"], [5, 6], strong=True, epsilon=[0.25, 0.5])
     excused, ample = "every edge is excused", "m is above every degree"
-    assert [row["trivial"] for row in result] == [None, None, excused, ample, None, excused]
-    assert [(entry["runs"], entry["trivial"]) for entry in result.summary] == [(2, 1), (4, 2)]
-    assert [entry["runs"] for entry in result.table()] == [1, 2]
+    assert [row["trivial"] for row in result] == [None, None, excused, ample, ample, excused]
+    assert [(entry["runs"], entry["trivial"]) for entry in result.summary] == [(2, 1), (4, 3)]
+    assert [entry["runs"] for entry in result.table()] == [1, 1]
     assert "strong, trivial runs" in str(result)
     assert [label.get_text() for label in result.figure().axes[0].get_yticklabels()] == ["greedy", "near-mis"]
 
