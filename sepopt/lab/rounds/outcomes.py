@@ -77,6 +77,14 @@ class OpenGraph:
         parts = self._descend(1 << first, nodes ^ 1 << first)
         return [piece for part in parts for piece in self.pieces(part & ~without)]
 
+    def revealed(self, nodes: int, clique: int) -> list[int]:
+        """The open parts if the source is in the clique, or in a side that otherwise has no open edge."""
+        above, parts = clique, []
+        for side in components(self.adjacent, nodes ^ clique, least=1):
+            parts += (below := self._below(clique, side))
+            above |= 0 if below else side
+        return [*parts, above] if above & above - 1 else parts
+
     def hull(self, nodes: int, kept: int) -> int:
         """The least part of `nodes` that holds `kept` and can come first in a DAG, with any arrows."""
         adjacent, waiting = self.adjacent, nodes & ~kept

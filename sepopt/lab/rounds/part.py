@@ -20,6 +20,7 @@ class Part:
         "core",
         "has_arrows",
         "high",
+        "hinted",
         "is_cut",
         "low",
         "moves",
@@ -33,6 +34,7 @@ class Part:
         self.nodes, self.has_arrows = nodes, graph.has_arrows(nodes)
         self.choice: int | None = None
         self.is_cut = False
+        self.hinted: list[Part] | None = None
         self.outcomes: dict[int, list[list[Part]]] = {}
         earlier = _visit(graph.adjacent, nodes)
         self.high = _cheapest_cover(earlier, costs)

@@ -19,6 +19,7 @@ _OUTCOMES_AT_ONCE = 64
 # Smaller parts are searched sooner than they are cut.
 _LEAST_CUT = 30
 _DEEPEST_CUT = 200
+_LEAST_HINTED = 12
 # The parts are forgotten once they take about this many words of memory.
 _MOST_HELD = 40_000_000
 
@@ -64,6 +65,8 @@ class Minimax:
         """Move one of the part's bounds past the budget."""
         if len(part.ranked) >= _LEAST_CUT:
             self._cut(part, _DEEPEST_CUT)
+        if len(part.ranked) >= _LEAST_HINTED and part.low <= budget < part.high and not part.has_arrows:
+            self._give_hint(part, budget)
         while part.low <= budget < part.high:
             self._spend(1)
             hopeful = part.moves & self._within(budget)
@@ -73,6 +76,15 @@ class Minimax:
                 self._try(part, next(v for v in part.ranked if hopeful >> v & 1), budget)
             else:
                 self._refute(part)
+
+    def _give_hint(self, part: Part, budget: int) -> None:
+        """A free hint never raises the value. It spares trying the sides of a hub in every order."""
+        if part.hinted is None:
+            clique = sum(1 << v for v in best_separator(self._graph, self._costs, part.nodes))
+            left = sorted(self._graph.revealed(part.nodes, clique), key=int.bit_count)
+            part.hinted = [self._part(nodes) for nodes in left if nodes != part.nodes]
+        if not self._fit(part.hinted, budget, part):
+            part.learn(_low(part.hinted), sum(piece.core for piece in part.hinted))
 
     def _cut(self, part: Part, depth: int) -> None:
         """Lower the upper bound to that of setting a whole separating clique, and so on in what is left.

@@ -120,3 +120,11 @@ def test_other_questions_are_refused(graph, keywords, message, monkeypatch):
     monkeypatch.setattr(choosing, "MOST_NODES_IN_A_PART", 11)
     with pytest.raises(InputError, match=message):
         next_experiment(graph, **keywords)
+
+
+def test_the_sides_of_a_hub_are_not_tried_in_every_order():
+    """The leaves make setting the hub worth it, and then each path of five still takes two nodes."""
+    graph = nx.disjoint_union_all([nx.path_graph(5)] * 30 + [nx.empty_graph(4)])
+    graph.add_edges_from([("hub", v) for v in graph])
+    step = next_experiment(graph, dict.fromkeys(graph, 1) | {"hub": 3})
+    assert (step.status, step.worst_case) == ("optimal", 3 + 30 * 2)

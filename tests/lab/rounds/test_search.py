@@ -68,6 +68,7 @@ def check(seed):
 def test_every_bound_and_witness_holds_whenever_it_stops(tight, monkeypatch):
     if tight:
         monkeypatch.setattr(search, "_LEAST_CUT", 0)
+        monkeypatch.setattr(search, "_LEAST_HINTED", 0)
         monkeypatch.setattr(search, "_OUTCOMES_AT_ONCE", 2)
         monkeypatch.setattr(search, "_MOST_HELD", 3000)
     assert sum(check(seed) for seed in range(12 * tight, 12 * tight + 12)) > 5
