@@ -15,6 +15,7 @@ from sepopt.core.clock import Clock, Stopped
 from sepopt.core.complete import complete_rows
 from sepopt.core.incumbent import Incumbent
 from sepopt.core.settings import Settings
+from sepopt.exact import classes
 from sepopt.exact.bounds import quick_bound
 from sepopt.exact.budget import spend_budget
 from sepopt.exact.levels import steps as levels
@@ -31,6 +32,7 @@ SEARCHES = (
     Search(levels.suits_levels, levels.levels_steps),
     Search(annealing.suits, annealing.steps, share=0.2, proves=False, compiled=True),
     Search(levels.suits_colouring, levels.colouring_steps, proves=False),
+    Search(classes.suits, classes.steps, share=3, compiled=True),
     Search(levels.suits_stable_sets, levels.stable_sets_steps, share=4),
 )
 

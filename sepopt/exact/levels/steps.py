@@ -6,6 +6,7 @@ from sepopt.core.clock import Clock
 from sepopt.core.incumbent import Incumbent, Steps
 from sepopt.core.settings import Settings
 from sepopt.core.vectors import capacity
+from sepopt.exact import classes
 from sepopt.exact.levels.checks.by_colouring import Colouring
 from sepopt.exact.levels.checks.choice import is_checkable
 from sepopt.formulations import stable_set
@@ -49,6 +50,8 @@ def colouring_steps(best: Incumbent, settings: Settings, clock: Clock) -> Steps:
 
 def suits_stable_sets(best: Incumbent, settings: Settings) -> bool:
     problem = best.problem
+    if classes.suits(best, settings):  # It has the same bound, and is far quicker.
+        return False
     is_dense = 2 * len(problem.edges) >= _DENSE * problem.n * (problem.n - 1)
     return is_dense and stable_set.applies(problem) and settings.uses("stable-sets")
 
