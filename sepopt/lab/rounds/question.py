@@ -1,5 +1,6 @@
 """From a user's graph to the edges that stay open, or to the reason why rounds cannot be planned for it."""
 
+import os
 from dataclasses import dataclass
 from typing import Unpack
 
@@ -7,9 +8,10 @@ import networkx as nx
 
 from sepopt.core.errors import InputError, counted
 from sepopt.core.marks import ARC, LINE, Graph, Pair, links_of
+from sepopt.graphs.chordal import elimination_order
 from sepopt.graphs.extension import why_no_dag
 from sepopt.graphs.meek import implied_arcs
-from sepopt.io.reading import ReadingKeywords, graph_from
+from sepopt.io.reading import ReadingKeywords, graph_from, notices_of
 from sepopt.io.source import quoted
 
 _TO_SOLVE = "Plan one batch with `sepopt solve --edges unoriented`."
@@ -35,7 +37,8 @@ def read_question(given: object, costs: object, cost: object, **reading: Unpack[
     edges = "all" if earlier != "all" else "unoriented" if chosen == "all" else chosen
     known = graph_from(given, costs, cost, **{**reading, "edges": edges, "meek": False})
     arcs, lines = _arcs_and_lines(known)
-    notices = known.graph.get("notices", [])[1:] if known is not given else []
+    is_file = isinstance(given, str | os.PathLike)
+    notices = known.graph["notices"] if is_file else notices_of(known, given)
     notes = [note for note in notices if "--meek" not in note and "--edges unoriented" not in note]
     if chosen == earlier == "all" and not lines and known.graph.get("unmarked"):
         arcs, lines = [], arcs
@@ -44,7 +47,7 @@ def read_question(given: object, costs: object, cost: object, **reading: Unpack[
             "The edges have no marks, so they count as undirected. If they are the arrows of a DAG, pass "
             "--edges essential; if those arrows are settled, --edges unoriented."
         )
-    if place := why_no_dag(arcs, lines):
+    if (arcs or not _is_chordal(lines)) and (place := why_no_dag(arcs, lines)):
         raise InputError(
             f"Rounds need an essential graph, but no DAG fits this one, as {place}. If colliders may be "
             f"missing or arrows wrong, one answer tells nothing sure of other edges. {_TO_SOLVE}"
@@ -54,13 +57,23 @@ def read_question(given: object, costs: object, cost: object, **reading: Unpack[
             "The graph has no arrows, so the true DAG is taken to have no collider at all. If this is only "
             "a skeleton, the costs are too low: give the essential graph, or use `sepopt solve`."
         )
-    if implied := implied_arcs(arcs, lines):
+    if implied := implied_arcs(arcs, lines) if arcs else []:
         notes.append(f"Meek's rules orient {counted(len(implied), 'more edge')} for nothing.")
     left = nx.Graph(known=[(u, v, ARC, "given") for u, v in arcs + implied])
     left.add_nodes_from(known.nodes(data=True))
     left.add_edges_from(lines)
     left.remove_edges_from(implied)
     return Question(left, arcs + implied, notes)
+
+
+def _is_chordal(lines: list[Pair]) -> bool:
+    """In linear time, where the general test takes the cube of a clique's size."""
+    number = {node: v for v, node in enumerate({node for line in lines for node in line})}
+    neighbours: list[set[int]] = [set() for _ in number]
+    for u, v in lines:
+        neighbours[number[u]].add(number[v])
+        neighbours[number[v]].add(number[u])
+    return elimination_order(neighbours) is not None
 
 
 def _arcs_and_lines(known: Graph) -> tuple[list[Pair], list[Pair]]:
