@@ -26,12 +26,12 @@ if TYPE_CHECKING:
     from sepopt.core.design import Design as Design
     from sepopt.core.errors import InputError as InputError
     from sepopt.core.errors import VerificationError as VerificationError
-    from sepopt.core.result import IndependentSetResult as IndependentSetResult
     from sepopt.core.result import Promise as Promise
     from sepopt.core.result import Result as Result
     from sepopt.core.result import Status as Status
     from sepopt.core.result import Stop as Stop
     from sepopt.graphs.generators import generate as generate
+    from sepopt.independent.result import IndependentSetResult as IndependentSetResult
     from sepopt.io import read_graph as read_graph
     from sepopt.io.plans import read_plan as read_plan
     from sepopt.lab import Evidence as Evidence
@@ -57,7 +57,7 @@ _HOMES = {
     "Experiment": "lab",
     "Frontier": "api.frontier",
     "Hunt": "auditing.hunting",
-    "IndependentSetResult": "core.result",
+    "IndependentSetResult": "independent.result",
     "InputError": "core.errors",
     "NextExperiment": "lab.rounds",
     "Promise": "core.result",

@@ -1,10 +1,11 @@
 """Exact amounts: costs, importances and budgets never pass through float arithmetic."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from numbers import Integral, Real
+from typing import Any
 
 from sepopt.core.errors import InputError
 
@@ -32,6 +33,11 @@ def exact(value: object, what: str) -> Exact:
     if number < 0:
         raise InputError(f"{what} is {value}, which is negative. Give a number of 0 or more.")
     return number.numerator if number.denominator == 1 else number
+
+
+def are_exact(values: Collection[Any]) -> bool:
+    """Whether `exact` would return each as it is. It asks without a Python call for each."""
+    return set(map(type, values)) == {int} and min(values) >= 0 and max(values) < 1 << 600
 
 
 def _finite_decimal(value: object, what: str) -> Decimal:
@@ -66,6 +72,8 @@ def is_rounded(given: object, value: Exact) -> bool:
 def whole_multiples(values: Iterable[Exact]) -> tuple[list[int], Fraction]:
     """The values as integers without a common factor, and the unit that they count."""
     values = list(values)
+    if are_exact(values) and math.gcd(*set(map(int, values))) == 1:
+        return list(map(int, values)), Fraction(1)
     scale = math.lcm(*{value.denominator for value in values})
     scaled = [value.numerator * (scale // value.denominator) for value in values]
     common = math.gcd(*set(scaled)) or 1

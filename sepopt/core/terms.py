@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from sepopt.core.amounts import Amount, Exact, exact, is_infinite, is_rounded, whole_number
+from sepopt.core.amounts import Amount, Exact, are_exact, exact, is_infinite, is_rounded, whole_number
 from sepopt.core.errors import InputError, counted, did_you_mean, listing
 from sepopt.core.marks import Graph as Graph
 from sepopt.core.marks import Node as Node
@@ -48,13 +48,15 @@ def read_terms(
 ) -> Terms:
     """Validate costs and limits against a networkx graph. Forbidden nodes get the cost 0."""
     given = given_costs(graph, cost)
-    forbidden = _forbidden(graph, forbid) | {
-        node for node, value in given.items() if type(value) is not int and is_infinite(value)
-    }
-    costs = {
-        node: 0 if node in forbidden else exact(value, f'The cost of "{node}"')
-        for node, value in given.items()
-    }
+    forbidden = _forbidden(graph, forbid)
+    if are_whole := are_exact(given.values()):
+        costs: dict[Node, Exact] = given | dict.fromkeys(forbidden, 0)
+    else:
+        forbidden |= {node for node, value in given.items() if is_infinite(value)}
+        costs = {
+            node: 0 if node in forbidden else exact(value, f'The cost of "{node}"')
+            for node, value in given.items()
+        }
     importances = _importances(graph, importance)
     if epsilon is not None and miss is not None:
         raise InputError("Both epsilon and miss set the allowance. Give one of them.")
@@ -72,7 +74,8 @@ def read_terms(
         frozenset(forbidden),
         None if max_size is None else whole_number(max_size, "max_size"),
         None if budget is None else exact(budget, "The budget"),
-        any(type(value) is not int and is_rounded(given[node], value) for node, value in costs.items()),
+        not are_whole
+        and any(type(value) is not int and is_rounded(given[node], value) for node, value in costs.items()),
         circled_ends(graph),
     )
 
@@ -99,11 +102,13 @@ def adjacent_pairs(graph: Graph) -> list[Pair]:
     return list(pairs)
 
 
-def given_costs(graph: Graph, cost: object) -> dict[Node, object]:
+def given_costs(graph: Graph, cost: object) -> dict[Node, Any]:
     if cost is None:
         return dict.fromkeys(graph, 1)
     if isinstance(cost, str):
         given = {node: data[cost] for node, data in graph.nodes(data=True) if cost in data}
+        if len(given) == len(graph):
+            return given
         if not given and (cost == "cost" or len(graph) == 0):
             return dict.fromkeys(graph, 1)
         if not given:
