@@ -8,9 +8,10 @@ from typing import Any, Unpack
 
 from sepopt.certifying.claims import Claim, describe
 from sepopt.checking import certificates as checker
-from sepopt.core.amounts import Amount, plain
+from sepopt.checking.designs import kind_of
+from sepopt.core.amounts import Amount
 from sepopt.core.errors import InputError
-from sepopt.core.terms import Node, read_terms
+from sepopt.core.terms import Node, adjacent_pairs, read_terms
 from sepopt.io.reading import ReadingKeywords, graph_from, importance_from
 
 
@@ -96,49 +97,45 @@ def verify_certificate(
         return CertificateVerdict(False, str(error))
     claim = proved.fields
     if graph is not None:
-        kind = "strong" if strong else "separating" if strong is not None else claim["kind"]
-        ours = describe(known, terms, kind.replace("mixed", "separating"), claim.get("m") if m is None else m)
-        if difference := _difference(ours, claim):
-            return CertificateVerdict(
-                False, f"The claim is about another problem: they differ in {difference}.", claim
-            )
+        kind = claim["kind"]
+        if "m" in claim or strong is not None:
+            kind = kind_of(terms, kind == "strong" if strong is None else strong, adjacent_pairs(known))
+        ours = describe(known, terms, kind, claim.get("m") if m is None else m)
+        if difference := _difference(ours, claim, may_forbid_more=not forbid):
+            message = f"The claim is about another problem: they differ in {difference}."
+            return CertificateVerdict(False, message, claim)
     return CertificateVerdict(True, proved.summary, claim)
 
 
-def _difference(ours: Claim, theirs: Claim) -> str | None:
-    """The first thing that `ours` states and `theirs` does not share, whatever the order of their nodes."""
+def _difference(ours: Claim, theirs: Claim, may_forbid_more: bool) -> str | None:
+    """The first field of `ours` that `theirs` does not share, whatever the order of their nodes."""
     name = str if len(set(map(str, ours["nodes"]))) == len(ours["nodes"]) else repr
-    first, second = (_statements(claim, list(map(name, claim["nodes"]))) for claim in (ours, theirs))
-    for field_name, stated in first.items():
-        if field_name in ours and (odd := stated ^ second.get(field_name, set())):
-            return min(odd)
-    return None
+    first, second = (
+        _statements(claim, [_quoted(name(x)) for x in claim["nodes"]]) for claim in (ours, theirs)
+    )
+    if may_forbid_more:
+        second["forbidden"] &= first["forbidden"]
+    for key, stated in first.items():
+        if key in ours and (odd := stated ^ second.get(key, set())):
+            return min(odd & stated or odd)
+    return "the number of nodes" if len(ours["nodes"]) != len(theirs["nodes"]) else None
 
 
 def _statements(claim: Claim, names: list[str]) -> dict[str, set[str]]:
-    edges = [" - ".join(sorted(_quoted(names[v]) for v in edge)) for edge in claim["edges"]]
+    edges = [" - ".join(sorted(names[v] for v in edge)) for edge in claim["edges"]]
     cost_unit, worth_unit = (Fraction(1, claim.get(key) or 1) for key in ("scale", "importance_scale"))
+    costs = zip(names, claim["costs"], strict=True)
     worths = zip(edges, claim.get("importance", [1] * len(edges)), strict=True)
+    units = {"m": 1, "max_size": 1, "allowance": worth_unit, "budget": cost_unit}
     return {
-        "nodes": {f"the node {_quoted(name)}" for name in names},
-        "format": {f"the number of nodes ({len(names)})"},
+        "nodes": {f"the node {name}" for name in names},
         "edges": {f"the edge {edge}" for edge in edges},
-        "costs": {
-            f"the cost of {x} ({c * cost_unit})"
-            for x, c in zip(map(_quoted, names), claim["costs"], strict=True)
-        },
+        "costs": {f"the cost of {name} ({cost * cost_unit})" for name, cost in costs},
         "kind": {f"the kind ({claim['kind']})"},
-        "alone": {
-            f"the circle of {_quoted(names[u])} towards {_quoted(names[v])}"
-            for u, v in claim.get("alone", ())
-        },
+        "alone": {f"the circle at {names[u]} towards {names[v]}" for u, v in claim.get("alone", ())},
         "importance": {f"the importance of {edge} ({worth * worth_unit})" for edge, worth in worths},
-        "forbidden": {f"whether {_quoted(names[v])} is forbidden" for v in claim.get("forbidden", ())},
-    } | {
-        key: {f"{key} ({plain(claim[key] * unit)})"}
-        for key, unit in (("m", 1), ("max_size", 1), ("allowance", worth_unit), ("budget", cost_unit))
-        if key in claim
-    }
+        "forbidden": {f"whether {names[v]} is forbidden" for v in claim.get("forbidden", ())},
+    } | {key: {f"{key} ({claim[key] * unit})"} for key, unit in units.items() if key in claim}
 
 
 def _quoted(name: str) -> str:

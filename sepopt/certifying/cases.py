@@ -1,16 +1,17 @@
-"""A bound on one part, as a tree of cases that are each closed by a sum of rows. It is written as a lemma."""
+"""A bound on one part: a tree of cases, each closed by a sum of rows. It is written as a lemma."""
 
 import heapq
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from fractions import Fraction
 from itertools import count
 
 import numpy as np
 
 from sepopt.certifying.program import Program, TooWide
 from sepopt.certifying.steps import Group, Step, Writer
+from sepopt.certifying.sums import DualSum, ExactSum
 from sepopt.core.clock import Clock
 from sepopt.core.problem import Problem
 from sepopt.formulations import stable_set
@@ -22,181 +23,163 @@ _MOST_ROUNDS = 40
 # The effort after which independent sets are listed, and the most of them that the checker is sure to list.
 _PATIENCE = 0.3
 _MOST_SETS, _MOST_ENTRIES = 100_000, 40_000_000
-_PRICE_BITS = 50
+_FIRST_TURN, _STEPS_PER_EFFORT = 0.01, 300_000
 
 
 @dataclass
-class _Sum:
-    """Why nothing in a case costs less than `bound`.
-
-    With the `duals` on the `steps`, and `prices` on the nodes of some weights, the cost is at least
-    `value`, in units of `grain`. If `value` is None the sum is exact: one step that cannot hold, or none.
-    """
-
-    bound: int
-    steps: Sequence[Step] = ()
-    duals: Sequence[float] = ()
-    value: Fraction | None = None
-    grain: int = 1
-    prices: Sequence[tuple[int, Floats]] = ()
-
-
-@dataclass
-class _Case:
-    why: _Sum
+class Case:
+    why: ExactSum | DualSum
     fixing: Fixing
     # The branching that made it: variable, side, how far the variable moved, and the value before.
     origin: tuple[int, int, float, float] | None = None
-    split: tuple[Group, "_Case", "_Case"] | None = None
+    split: tuple[Group, "Case", "Case"] | None = None
 
 
 class Part:
-    """`steps` raises `bound` until it meets `ceiling`, which falls to the cost of any design that is met.
+    """`steps` raises the bound in `proved` to `ceiling`, which falls to the `cheapest` design that is met.
 
-    No design exists if the bound is `impossible`. Unless it must be ready to `stop` at any time, it goes
-    depth first, and justifies only the sums that close a case.
+    The bound `impossible` says that there is no design. If the ceiling `is_reachable`, the search goes depth
+    first, and below the root it justifies only the sums that close a case.
     """
 
-    def __init__(self, problem: Problem, names: Sequence[int], total: int, clock: Clock, stop: bool) -> None:
-        self.problem, self.clock, self.may_stop = problem, clock, stop
-        self._arguments = problem, names, total, clock
-        self.program = Program(*self._arguments)
+    def __init__(
+        self, problem: Problem, names: Sequence[int], total: int, clock: Clock, is_reachable: bool
+    ) -> None:
+        self.problem, self.clock, self.is_reachable = problem, clock, is_reachable
+        self.program = Program(problem, names, total, clock)
         self.offset = self.program.model.offset
         self.ceiling = self.impossible = self.offset + sum(self.program.model.objective) + 1
-        self._root = _Case(_Sum(self.offset), np.zeros(0, np.int8))
+        self.cheapest: float = math.inf
+        self._root = Case(ExactSum(self.offset), np.zeros(0, np.int8))
         # One assignment changes both, since another thread may read them.
         self.proved = self.offset, self._root
-        self._serials = count()
-        self._sets = Step("sets", [names])
+        self._spent = self._kept_at = 0.0
 
     def steps(self) -> Iterator[None]:
-        try:
-            yield from self._take_turns()
-        except TooWide:
-            return
-
-    def _take_turns(self) -> Iterator[None]:
+        """The tree. While no design is known it takes turns with a search for any, and it may start anew."""
         problem, clock = self.problem, self.clock
-        tree, spent, due = self._tree(Relaxation(self.program.model, clock), rounding=True), 0.0, _PATIENCE
-        may_price = stable_set.applies(problem)
-        may_be_empty = not problem.allowance and not self.program.units_suffice
-        while True:
-            before = clock.effort
-            if next(tree, True):
-                return
-            spent += clock.effort - before
-            yield
-            if may_be_empty and self.ceiling == self.impossible and spent > due / 30:
-                may_be_empty = not self.program.rule_out_all(int(20_000 * due))
-                due *= 1 + may_be_empty
-            if may_price and spent > due:
-                most = min(_MOST_SETS, _MOST_ENTRIES // problem.n)
-                may_price, sets = False, stable_set.maximal_independent_sets(problem, clock, most)
-                if sets and not self.program.contradiction:
-                    from sepopt.exact.levels.set_pricing import SetPricing
+        tree = self._tree(Relaxation(self.program.model, clock))
+        pricing_at = _PATIENCE if stable_set.applies(problem) else math.inf
+        asking_at = math.inf if problem.allowance or self.program.units_suffice else _FIRST_TURN
+        with suppress(TooWide):
+            while True:
+                before = clock.effort
+                if next(tree, True):
+                    return
+                self._spent += clock.effort - before
+                yield
+                if self._spent > asking_at and self.ceiling == self.impossible and self.cheapest == math.inf:
+                    is_answered = self.program.rule_out_all(int(asking_at * _STEPS_PER_EFFORT))
+                    asking_at = math.inf if is_answered else 2 * asking_at
+                if self._spent > pricing_at and not self.program.contradiction:
+                    pricing_at, tree = math.inf, self._priced_tree() or tree
 
-                    self.program, self._root = (
-                        Program(*self._arguments),
-                        _Case(self._root.why, self._root.fixing),
-                    )
-                    tree = self._tree(SetPricing(self.program, sets, clock), rounding=False)
+    def _priced_tree(self) -> Iterator[None] | None:
+        from sepopt.exact.levels.set_pricing import SetPricing
 
-    def _tree(self, relaxation: Relaxation, rounding: bool) -> Iterator[None]:
+        problem, program = self.problem, self.program
+        sets = stable_set.maximal_independent_sets(
+            problem, self.clock, min(_MOST_SETS, _MOST_ENTRIES // problem.n)
+        )
+        if not sets:
+            return None
+        self.program = Program(problem, program.names, program.total, self.clock)
+        self._root = Case(self._root.why, self._root.fixing)
+        return self._tree(SetPricing(self.program, sets, self.clock))
+
+    def _tree(self, relaxation: Relaxation) -> Iterator[None]:
         """The weakest case first; of equals, the newest."""
-        self.relaxation, self._branching = relaxation, Branching(relaxation)
-        self._root_values: list[float] | None = [] if rounding else None
-        waiting = [(self._root.why.bound, 0, self._root)]
+        self._relaxation, self._branching = relaxation, Branching(relaxation)
+        self._root_values: list[float] | None = []
+        waiting, serials = [(self._root.why.bound, 0, self._root)], count(-1, -1)
         while waiting and waiting[0][0] < self.ceiling:
-            case = heapq.heappop(waiting)[2]
-            for following in self._visit(case):
-                heapq.heappush(waiting, (following.why.bound, -next(self._serials) - 1, following))
-            if (bound := min(self.ceiling, waiting[0][0] if waiting else self.ceiling)) > self.proved[0]:
+            for case in self._visit(heapq.heappop(waiting)[2]):
+                heapq.heappush(waiting, (case.why.bound, next(serials), case))
+            if (bound := min(self.ceiling, waiting[0][0]) if waiting else self.ceiling) > self.proved[0]:
                 self.proved = bound, self._root
             yield
 
-    def _visit(self, case: _Case) -> list[_Case]:
+    def _visit(self, case: Case) -> list[Case]:
         """Solve a case. Return it to be solved again, or its two halves, or nothing if it is closed."""
-        program = self.program
-        if program.contradiction:
-            program.contradiction.justify()
-            case.why = _Sum(self.impossible, [program.contradiction])
-            return []
-        relaxed = self.relaxation.solve(case.fixing, self.ceiling)
+        if self.program.contradiction:
+            return self._rule_out(case, self.program.contradiction)
+        relaxed = self._relaxation.solve(case.fixing, self.ceiling)
         if case.origin:
             self._branching.learn(*case.origin[:3], relaxed.value - case.origin[3])
             case.origin = None
-        if self._is_closed(case, relaxed):
+        # Now and then the root keeps a bound, in case time runs out.
+        if is_due := case is self._root and self._spent > 2 * self._kept_at + _PATIENCE:
+            self._kept_at = self._spent
+        if self._closes(case, relaxed, keep=is_due):
             return []
         fixing = np.full(len(relaxed.reduced), FREE, np.int8)
         fixing[: len(case.fixing)] = case.fixing
         point = np.where(fixing == FREE, 0.5, fixing) if relaxed.point is None else relaxed.point
         fractional = np.flatnonzero(np.abs(point - point.round()) > _WHOLE)
-        if relaxed.point is None and not len(fractional) and (broken := self._broken_row(fixing)):
-            case.why = _Sum(self.impossible, [broken])
-            return []
-        if (relaxed.point is not None or not len(fractional)) and self._cut(
-            case, relaxed, point, len(fractional)
-        ):
-            return [] if self._is_closed(case, relaxed) else [case]
-        if self._is_closed(case, relaxed, keep=case is self._root):
-            return []
-        if len(fractional):
-            variable = self._branching.choose(relaxed, fixing, fractional, self.ceiling)
-        elif len(unsure := np.flatnonzero((fixing == FREE) & (point > 0.5))):
-            # Floats could not tell this point from one that is cheaper, or that keeps the allowance.
-            variable = max(unsure.tolist(), key=program.model.objective.__getitem__)
-        else:
-            values = point.round().astype(int).tolist()
-            overshoots = self._overshoots(values)
-            case.why = (
-                _Sum(self.impossible, [Step("allowance", [[1]])])
-                if overshoots
-                else _Sum(program.model.value(values))
+        if not len(fractional):
+            return self._examine(case, relaxed, fixing, point)
+        if relaxed.point is not None and self._cuts_off(case, relaxed, point, len(fractional)):
+            return [case]
+        self._closes(case, relaxed, keep=case is self._root)
+        variable = self._branching.choose(relaxed, fixing, fractional, self.ceiling)
+        return self._split(case, relaxed, fixing, variable, point[variable])
+
+    def _examine(self, case: Case, relaxed: Relaxed, fixing: Fixing, point: Floats) -> list[Case]:
+        """A whole point is cut off, or is a design."""
+        program, values = self.program, point.round().astype(int).tolist()
+        if relaxed.point is None and (broken := program.broken_by(values)):
+            return self._rule_out(case, broken)
+        cost, overshoots = program.model.value(values), program.overshoots(values)
+        if cost < self.ceiling and not overshoots:
+            if program.separate(point):
+                return [case]
+            if program.units_suffice:
+                self.cheapest = min(self.cheapest, cost)
+            elif (rows := program.realise(values)) is not None:
+                self.cheapest = min(self.cheapest, self.problem.cost(rows))
+            self.ceiling = int(min(self.ceiling, self.cheapest))
+            if self._closes(case, relaxed):
+                return []
+            if cost < self.ceiling:
+                return [case]
+        # Floats cannot tell this point from a cheaper one, or from one within the allowance.
+        if unsure := np.flatnonzero((fixing == FREE) & (point > 0.5)).tolist():
+            return self._split(
+                case, relaxed, fixing, max(unsure, key=program.model.objective.__getitem__), 0.5
             )
-            return []
+        if overshoots:
+            return self._rule_out(case, Step("allowance", [[1]]))
+        case.why = ExactSum(cost)
+        return []
+
+    def _rule_out(self, case: Case, broken: Step) -> list[Case]:
+        broken.justify()
+        case.why = ExactSum(self.impossible, broken)
+        return []
+
+    def _split(self, case: Case, relaxed: Relaxed, fixing: Fixing, variable: int, share: float) -> list[Case]:
         halves = []
         for side in (0, 1):
             fixing[variable] = side
-            halves.append(
-                _Case(case.why, fixing.copy(), (variable, side, abs(side - point[variable]), relaxed.value))
-            )
-        case.split = program.facts[variable], halves[0], halves[1]
-        return halves if point[variable] > 0.5 else halves[::-1]
+            halves.append(Case(case.why, fixing.copy(), (variable, side, abs(side - share), relaxed.value)))
+        case.split = self.program.facts[variable], halves[0], halves[1]
+        return halves if share > 0.5 else halves[::-1]
 
-    def _is_closed(self, case: _Case, relaxed: Relaxed, keep: bool = False) -> bool:
-        if relaxed.bound > case.why.bound and (relaxed.bound >= self.ceiling or self.may_stop or keep):
-            own = self.relaxation.own_rows
-            used = np.flatnonzero(relaxed.duals[own:] < 0)
-            steps = [self.program.steps[i] for i in used.tolist()]
-            for step in steps:
-                step.justify()
-            weights = getattr(self.relaxation, "weights", [])
-            table = np.maximum(-relaxed.duals[:own], 0).reshape(len(weights), self.problem.n + 1)[:, :-1]
-            duals, prices = (-relaxed.duals[own:][used]).tolist(), list(zip(weights, table, strict=True))
-            case.why = _Sum(
-                relaxed.bound, steps, duals, Fraction(relaxed.value), self.relaxation.grain, prices
-            )
+    def _closes(self, case: Case, relaxed: Relaxed, keep: bool = False) -> bool:
+        if relaxed.bound > case.why.bound and (
+            keep or relaxed.bound >= self.ceiling or not self.is_reachable
+        ):
+            case.why = DualSum(self.program, self._relaxation, relaxed)
         return case.why.bound >= self.ceiling
 
-    def _cut(self, case: _Case, relaxed: Relaxed, point: Floats, fractional: int) -> bool:
-        """Add rows against the point, and say whether to solve again. Else it is fractional, or has rows."""
-        program = self.program
-        if not (fractional and self.relaxation.own_rows) and program.separate(point):
-            return True
-        if fractional:
-            return case is self._root and self._round_off(relaxed, point, fractional)
-        values = point.round().astype(int).tolist()
-        if self._overshoots(values):
-            return False
-        if program.units_suffice:
-            self.ceiling = min(self.ceiling, program.model.value(values))
-        elif program.model.value(values) < self.ceiling and (rows := program.realise(values)) is not None:
-            self.ceiling = min(self.ceiling, self.problem.cost(rows))
-        return program.model.value(values) < self.ceiling
-
-    def _round_off(self, relaxed: Relaxed, point: Floats, fractional: int) -> bool:
+    def _cuts_off(self, case: Case, relaxed: Relaxed, point: Floats, fractional: int) -> bool:
+        """Add rows against a fractional point: of cliques, and at the root of cores and by rounding."""
         program, values, rows = self.program, self._root_values, len(self.program.steps)
-        if values is None:
+        if self._relaxation.own_rows:
+            return False
+        if program.separate(point):
+            return True
+        if case is not self._root or values is None:
             return False
         if self.problem.kind != "separating" and not program.missed and not program.units_suffice:
             # Rounded up, the point has only cores whose rows it breaks.
@@ -206,26 +189,13 @@ class Part:
         values.append(relaxed.value)
         is_stalled = len(values) > 3 and values[-1] - values[-3] <= 0.02 * (values[-1] - values[0]) + _WHOLE
         if not is_stalled and len(values) <= _MOST_ROUNDS:
-            for cut in self.relaxation.rounding_cuts(point, max(30, min(fractional, len(point) // 20))):
+            for cut in self._relaxation.rounding_cuts(point, max(30, min(fractional, len(point) // 20))):
                 program.add_rounding(cut)
         if len(program.steps) == rows:
             self._root_values = None
         return self._root_values is not None
 
-    def _overshoots(self, values: Sequence[int]) -> bool:
-        excuses = zip(self.problem.importance, self.program.missed, strict=False)
-        return sum(worth * values[x] for worth, x in excuses) > self.problem.allowance
-
-    def _broken_row(self, fixing: Fixing) -> Step | None:
-        for step, (variables, coefficients, _, most) in zip(
-            self.program.steps, self.program.model.rows(), strict=True
-        ):
-            if sum(c for x, c in zip(variables, coefficients, strict=True) if fixing[x]) > (most or 0):
-                step.justify()
-                return step
-        return None
-
-    def write(self, writer: Writer, bound: int, root: _Case) -> int:
+    def write(self, writer: Writer, bound: int, root: Case) -> int:
         """Write the lemma for a bound and a root that were `proved`, and return its line."""
         paid = zip(self.program.facts, self.program.model.objective, strict=False)
         line = writer.write("lemma", [bound - self.offset], [x for fact, c in paid if c for x in (*fact, c)])
@@ -236,28 +206,5 @@ class Part:
                 writer.write("split", case.split[0])
                 stack += case.split[:0:-1]
             else:
-                self._close(writer, case.why, bound)
+                case.why.write(writer, bound)
         return line
-
-    def _close(self, writer: Writer, why: _Sum, bound: int) -> None:
-        if why.value is None:
-            writer.write("close", [int(not why.steps)], [x for step in why.steps for x in (step, 1)])
-            return
-        # Rounding to multiples of 2^-bits loses less than the sum has to spare.
-        spare = why.value - Fraction(bound - 1 - self.offset, why.grain)
-        size = sum(step.size for step in why.steps) + len(why.prices) * self.problem.n + 1
-        bits = math.ceil(2 * size / spare).bit_length()
-        shift = max(0, why.grain.bit_length() - 1 - bits)
-        cited: list[int | Step] = []
-        for step, dual in zip(why.steps, why.duals, strict=True):
-            if times := round(math.ldexp(dual, bits)):
-                cited += step, times << shift
-        for weight, prices in why.prices:
-            coarser = max(0, math.frexp(prices.max())[1] + bits - _PRICE_BITS)
-            whole = np.ldexp(prices, bits - coarser).astype(np.int64).tolist()
-            if priced := [
-                x for v, price in zip(self.program.names, whole, strict=True) if price for x in (v, price)
-            ]:
-                writer.cite(self._sets)
-                cited += writer.write("stable", [weight], priced), 1 << coarser + shift
-        writer.write("close", [(1 << bits + shift) // why.grain], cited)

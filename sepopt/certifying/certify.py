@@ -5,22 +5,23 @@ import json
 import math
 import os
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from sepopt.certifying.claims import Claim, describe, problem_of
 from sepopt.certifying.goals import Goal
 from sepopt.certifying.steps import Writer
 from sepopt.checking import certificates as checker
+from sepopt.checking.designs import kind_of
 from sepopt.core.amounts import Number, plain
 from sepopt.core.clock import Clock
 from sepopt.core.errors import InputError, VerificationError
 from sepopt.core.problem import FLOAT_TOLERANCE
 from sepopt.core.result import IndependentSetResult, Result, Status, Stop
-from sepopt.core.terms import Graph, Terms
+from sepopt.core.terms import Graph, Terms, adjacent_pairs
 from sepopt.io.atomic import write_atomically
 
 FilePath = str | os.PathLike[str]
@@ -41,13 +42,13 @@ def certify(result: Result, graph: Graph, terms: Terms, path: FilePath, time_lim
     run = _Run(result, time_limit)
     if result.promise and isinstance(result.allowance, int):
         terms = replace(terms, allowance=result.allowance)
-    claim = describe(graph, terms, result.kind, result.m)
+    claim = describe(graph, terms, kind_of(terms, result.kind == "strong", adjacent_pairs(graph)), result.m)
     problem, scale = problem_of(claim, _tolerance(terms)), claim.get("scale", 1)
     rows = result.design and result.design.rows
     is_tight = result.status in (Status.OPTIMAL, Status.INFEASIBLE)
     target = claim["budget"] + 1 if "budget" in claim else None
     if result.lower_bound is not None:
-        target = _scaled(result.lower_bound, scale)
+        target = _at_most(result.lower_bound, scale)
     goals = []
     if rows is not None:
         cost = problem.cost(rows)
@@ -55,7 +56,7 @@ def certify(result: Result, graph: Graph, terms: Terms, path: FilePath, time_lim
         if "budget" in claim:
             least = missed = problem.missed(rows)
             if not is_tight:
-                learnable = _scaled(result.learnable or 0, claim.get("importance_scale", 1))
+                learnable = -_at_most(-(result.learnable or 0), claim.get("importance_scale", 1))
                 least = min(missed, max(0, sum(problem.importance) - learnable))
             if least:
                 goals = [Goal(problem.changed(allowance=least - 1), claim["budget"] + 1, None, is_tight)]
@@ -101,11 +102,7 @@ def certify_set(
     rows = [int(node not in inside) for node in graph]
     total, is_tight = sum(problem.weights), result.status == Status.OPTIMAL
     weight = total - problem.cost(rows)
-    most = (
-        math.floor(weight * (1 + _tolerance(terms)))
-        if is_tight
-        else max(weight, _scaled(result.upper_bound, scale))
-    )
+    most = math.floor(weight * (1 + _tolerance(terms))) if is_tight else -_at_most(-result.upper_bound, scale)
     if is_tight and most < total:
         problem = problem.changed(tolerance=Fraction(most - weight, total - weight))
     goal, writer = Goal(problem, total - most, rows, is_tight), Writer()
@@ -125,8 +122,10 @@ def _tolerance(terms: Terms) -> Fraction:
     return FLOAT_TOLERANCE * terms.costs_are_rounded
 
 
-def _scaled(amount: Number, scale: int) -> int:
-    return round(Fraction(str(amount)) * scale)
+def _at_most(amount: Number, scale: int) -> int:
+    """The whole number that a result gives as this amount, or a little less if a float cannot tell."""
+    scaled = round(Fraction(str(amount)) * scale)
+    return scaled if isinstance(amount, int) else scaled - (abs(scaled) >> 50)
 
 
 def _columns(result: Result) -> list[list[int]]:
@@ -142,7 +141,7 @@ class _Run:
         self.stop, self.started = result.stop, time.perf_counter() - result.seconds
         self.deadline = math.inf if time_limit is None else self.started + float(time_limit)
 
-    def _run(self, work: Any, share: float) -> bool:
+    def _run(self, work: Callable[[Clock], object], share: float) -> bool:
         """Whether the work finished within this share of the time that is left."""
         if self.stop == Stop.INTERRUPTED:
             self.deadline = min(self.deadline, time.perf_counter() + _SECONDS_AFTER_INTERRUPT)
@@ -154,7 +153,7 @@ class _Run:
 
     def prove(self, goals: Sequence[Goal]) -> None:
         self._run(lambda clock: [goal.prove(clock) for goal in goals], _PROOF_SHARE)
-        if any(goal.is_false and goal.is_tight for goal in goals):
+        if any(goal.is_false for goal in goals):
             raise VerificationError(
                 "The proof met a design that the search ruled out. Please report this input."
             )
@@ -181,7 +180,7 @@ class _Run:
 
     def excuse(self, is_accepted: bool, proved: str) -> str:
         cause = {Stop.TIME_LIMIT: "time ran out", Stop.INTERRUPTED: "the run was interrupted"}
-        why = cause.get(self.stop, "its proof needs more vectors than the checker lists")
+        why = cause.get(self.stop, "the search for a proof cannot reach it")
         state = f"proves only {proved}" if is_accepted else "is unchecked; `sepopt verify` checks it"
         return f"The result is not certified: {why}. The certificate {state}."
 

@@ -16,21 +16,20 @@ FORMAT = 1
 
 
 def describe(graph: Graph, terms: Terms, kind: str, m: int | None = None) -> Claim:
-    """The fields that state the problem. Without m, it is that of an independent set or a clique."""
+    """The fields that state the problem. An independent set or a clique has no m."""
     place = {node: v for v, node in enumerate(graph)}
     pairs = sorted((sorted((place[u], place[v])), frozenset((u, v))) for u, v in adjacent_pairs(graph))
     costs, scale = _whole(
         _given_cost(graph, node) if node in terms.forbidden else terms.costs[node] for node in graph
     )
-    is_mixed = m is not None and kind != "strong" and bool(terms.circles)
-    claim: Claim = {"format": FORMAT, "kind": "mixed" if is_mixed else kind} | ({} if m is None else {"m": m})
+    claim: Claim = {"format": FORMAT, "kind": kind} | ({} if m is None else {"m": m})
     claim |= {"nodes": list(map(json_name, graph)), "costs": costs, "edges": [edge for edge, _ in pairs]}
     importance, importance_scale = None, 1
     if terms.importance is not None:
         importance, importance_scale = _whole(terms.importance.get(ends, 0) for _, ends in pairs)
     optional = {
         "scale": scale if scale > 1 else None,
-        "alone": sorted([place[u], place[v]] for u, v in terms.circles) if is_mixed else None,
+        "alone": sorted([place[u], place[v]] for u, v in terms.circles) if kind == "mixed" else None,
         "importance": importance,
         "importance_scale": importance_scale if importance_scale > 1 else None,
         "allowance": None if terms.allowance is None else math.floor(terms.allowance * importance_scale),

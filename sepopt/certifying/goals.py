@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from fractions import Fraction
 
 from sepopt.certifying.cases import Part
 from sepopt.certifying.steps import Writer
@@ -27,14 +26,14 @@ class Goal:
         self.twins: list[int] = []
         # Each part with the unit of its costs.
         self.parts: list[tuple[Part, int]] = []
-        # Set if designs were met that keep the bound below the target.
-        self.is_false = False
+        self._is_divided = False
 
     def prove(self, clock: Clock) -> None:
         if self.target <= 0:
             return
         self._divide(clock)
-        bound: float = self._saved + sum(part.offset * unit for part, unit in self.parts)
+        self._is_divided = True
+        bound = self._saved + sum(part.offset * unit for part, unit in self.parts)
         turns = []
         for part, unit in self.parts:
             if self.target < math.inf:
@@ -48,13 +47,20 @@ class Goal:
                 before = part.proved[0]
                 if not next(steps, True):
                     going.append((steps, part, unit))
-                bound = (
-                    math.inf
-                    if part.proved[0] == part.impossible
-                    else bound + (part.proved[0] - before) * unit
-                )
+                if part.proved[0] == part.impossible:
+                    return
+                bound += (part.proved[0] - before) * unit
             turns = going
-        self.is_false = bound < self.target and all(part.proved[0] >= part.ceiling for part, _ in self.parts)
+
+    @property
+    def is_false(self) -> bool:
+        """Whether a design was met that costs less than the target."""
+        costs = [(part.cheapest, unit) for part, unit in self.parts]
+        return (
+            self._is_divided
+            and all(cost < math.inf for cost, _ in costs)
+            and self._saved + sum(cost * unit for cost, unit in costs) < self.target
+        )
 
     @property
     def _saved(self) -> int:
@@ -88,15 +94,18 @@ class Goal:
             # The checker grants the weight limits of the whole problem's kind, whatever the part's is.
             needs_kept = {"needs": piece.edge_needs, "strong": False} if problem.needs else {}
             piece = piece.changed(weights=[costs[v] // unit for v in nodes], **needs_kept)
-            part = Part(piece, nodes, problem.n, clock, stop=not self.is_tight)
+            part = Part(piece, nodes, problem.n, clock, self.is_tight)
             if weights:
-                cost = sum(costs[v] // unit * weights[v] for v in nodes)
-                part.ceiling = min(part.ceiling, math.ceil(cost * (1 - Fraction(problem.tolerance) / 2)))
+                part.cheapest = cost = sum(costs[v] // unit * weights[v] for v in nodes)
+                part.ceiling = min(part.ceiling, math.ceil(cost * (1 - problem.tolerance / 2)))
             self.parts.append((part, unit))
 
     def write(self, writer: Writer) -> float:
         """Write what is proved, and return its bound: infinite if there is no design."""
-        parts, bound, cited = list(self.parts), self._saved, []
+        if not self._is_divided:
+            writer.end(1, [])
+            return 0
+        parts, bound, cited = self.parts, self._saved, []
         limits = defaultdict(list)
         for part, _ in parts:
             for v, span in zip(part.program.names, part.program.ranges, strict=True):
@@ -111,10 +120,10 @@ class Goal:
         for part, unit in parts:
             least, root = part.proved
             if least == part.impossible:
-                writer.write("end", [0], [part.write(writer, least, root), 1])
+                writer.end(0, [part.write(writer, least, root), 1])
                 return math.inf
             bound += least * unit
             if least > part.offset:
                 cited += [part.write(writer, least, root), unit]
-        writer.write("end", [1], cited)
+        writer.end(1, cited)
         return bound

@@ -32,6 +32,11 @@ class TooWide(Exception):
     """Rows would have to be sought among more vectors than the checker lists."""
 
 
+def _are_few(m: int, spans: Spans) -> bool:
+    high = max(high for _, high in spans.values())
+    return high < 30 and sum(math.comb(m, k) for k in range(high + 1)) <= MOST_VECTORS
+
+
 class Program(LevelModel):
     """Row i rests on `steps[i]`, and variable x is the checker's fact `facts[x]`.
 
@@ -41,7 +46,7 @@ class Program(LevelModel):
 
     def __init__(self, problem: Problem, names: Sequence[int], total: int, clock: Clock) -> None:
         super().__init__(problem)
-        self.names, self.clock, self.conflicts = names, clock, 1000
+        self.names, self.total, self.clock, self.conflicts = names, total, clock, 1000
         self.model = Model(self.model.names, self.model.objective, self.model.offset)
         self.steps: list[Step] = []
         self.contradiction: Step | None = None
@@ -119,10 +124,8 @@ class Program(LevelModel):
         def groups() -> list[Group]:
             for step in cited:
                 step.justify()
-            factors = [
-                x for step, factor in zip(cited, cut.factors, strict=True) for x in (step, int(factor))
-            ]
-            return [[int(cut.divisor)], factors, [x for i in cut.flipped for x in self.facts[i]]]
+            factors = list(chain(*zip(cited, cut.factors, strict=True)))
+            return [[cut.divisor], factors, [x for i in cut.flipped for x in self.facts[i]]]
 
         self._add(Step("round", search=groups), (), cut.high, cut.terms)
 
@@ -147,15 +150,26 @@ class Program(LevelModel):
             return None
         return self._fit_size_limit(levels, [edge for edge in problem.edges if edge not in excused])
 
+    def overshoots(self, values: Values) -> bool:
+        """Whether they break the allowance, which the model may hold in a coarser unit."""
+        excuses = zip(self.problem.importance, self.missed, strict=False)
+        return sum(worth * values[x] for worth, x in excuses) > self.problem.allowance
+
+    def broken_by(self, values: Values) -> Step | None:
+        for step, (variables, coefficients, _, most) in zip(self.steps, self.model.rows(), strict=True):
+            if sum(c * values[x] for x, c in zip(variables, coefficients, strict=True)) > (most or 0):
+                return step
+        return None
+
     def rule_out_all(self, steps: int) -> bool:
-        """Ask for any rows at all, and say whether that was answered. No weight is worth a branch then."""
-        problem = self.problem
-        spans = self._full_spans
+        """Seek rows of any weights, and set `contradiction` if there are none. False if steps ran out."""
+        problem, spans = self.problem, self._full_spans
         if problem.kind == "separating" and problem.max_size is None:
-            if problem.forbidden:
-                return True
-            spans = dict.fromkeys(spans, (0, problem.m))
-        answer = self._ask(self._search, spans, list(spans), steps)
+            # Without limits on their weights, all vectors are colours that can be swapped.
+            spans = {v: (0, 0 if v in problem.forbidden else problem.m) for v in spans}
+        if not _are_few(problem.m, spans):
+            return True
+        answer = self._search.ask(spans, list(spans), steps)
         if isinstance(answer, Failure):
             self.contradiction = Step("core", self._core_groups(spans, (), problem.edges, answer))
         return answer is not None
@@ -183,8 +197,7 @@ class Program(LevelModel):
         return Search(self.problem, edges, useful_cliques(near, self.clock.check), self.clock)
 
     def _ask(self, search: Search, spans: Spans, focus: Sequence[int], steps: float) -> Failure | Rows | None:
-        high = max(high for _, high in spans.values())
-        if sum(math.comb(self.problem.m, k) for k in range(high + 1)) > MOST_VECTORS:
+        if not _are_few(self.problem.m, spans):
             raise TooWide
         return search.ask(spans, focus, steps)
 

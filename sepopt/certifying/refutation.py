@@ -137,6 +137,7 @@ class Search:
         )
         self._activity = [(1 + len(near) / problem.n) * (1 + (v in hot)) for v, near in enumerate(self.near)]
         self._nodes = list(spans)
+        self._room = palette.room if self._are_antichains else int.bit_count
         domains = [palette.domain(*spans.get(v, (0, 0))) for v in range(problem.n)]
         causes, allotted = [0] * problem.n, 200 + 2 * len(spans)
         if failure := self._count(domains, causes, focus):
@@ -165,7 +166,7 @@ class Search:
         self, domains: list[int], causes: list[int], frontier: list[int], chosen: frozenset[int]
     ) -> _Case:
         """Yield each case below this one, and be sent its failure. A node with a choice is its own cause."""
-        palette, activity, room = self.palette, self._activity, self.palette.room
+        palette, activity, room = self.palette, self._activity, self._room
         frontier = frontier or [v for v in self._nodes if not causes[v] >> v & 1]
         if not frontier:
             return [palette.vectors[domain.bit_length() - 1] for domain in domains]
@@ -199,9 +200,9 @@ class Search:
         return Failure(blamed & ~bit, nodes, (), [v], [len(tried), *tried], list(tried.values()))
 
     def _unlike(self, domain: int, chosen: frozenset[int]) -> list[int]:
-        """The first vector of each orbit. A colouring has the same span at every node."""
+        """The first vector of each orbit. In a colouring, only forbidden nodes have another span."""
         if self._is_colouring:
-            used = sum(1 << i for i in chosen)
+            used = sum(1 << i for i in chosen) | bool(self.problem.forbidden)
             return [*ones(domain & used), *ones(domain & ~used & -(domain & ~used))]
         vectors, cells = self.palette.vectors, [(1 << self.problem.m) - 1]
         for i in chosen:
@@ -216,7 +217,7 @@ class Search:
 
     def _count(self, domains: list[int], causes: list[int], changed: Sequence[int]) -> Failure | None:
         """Look for columns that are too full, and for cliques with too few vectors."""
-        palette, room, seen = self.palette, self.palette.room, set()
+        palette, room, seen = self.palette, self._room, set()
         if self.problem.max_size is not None:
             load, field = sum(map(palette.load, domains)), (1 << _LOAD_BITS) - 1
             for place, columns in enumerate(palette.columns):

@@ -28,17 +28,28 @@ class Writer:
     def __init__(self) -> None:
         self.lines: list[str] = []
         self._numbers: dict[Step, int] = {}
+        self._written: dict[str, int] = {}
 
     def write(self, rule: str, *groups: Iterable[int | Step]) -> int:
         """Write a line, after the steps that it cites, and return its number. The claim is line 1."""
-        texts = [
-            " ".join([str(self.cite(x) if isinstance(x, Step) else x) for x in group]) for group in groups
-        ]
-        self.lines.append(f"{rule} {' ; '.join(texts)}".rstrip() + "\n")
+        self.lines.append(self._text(rule, groups))
         return len(self.lines) + 1
 
     def cite(self, step: Step) -> int:
         if step not in self._numbers:
-            line = self.write(step.rule, *step.groups)
+            text = self._text(step.rule, step.groups)
+            if text not in self._written:  # The checker takes no step twice.
+                self.lines.append(text)
+                self._written[text] = len(self.lines) + 1
+            line = self._written[text]
             self._numbers[step] = -line if step.rule == "profiles" else line
         return self._numbers[step]
+
+    def end(self, times: int, cited: Iterable[int]) -> None:
+        """End a goal. The next cannot cite its lines."""
+        self.write("end", [times], cited)
+        self._written.clear()
+
+    def _text(self, rule: str, groups: Iterable[Iterable[int | Step]]) -> str:
+        numbers = ([self.cite(x) if isinstance(x, Step) else x for x in group] for group in groups)
+        return f"{rule} {' ; '.join(' '.join(map(str, group)) for group in numbers)}".rstrip() + "\n"

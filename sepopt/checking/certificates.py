@@ -37,8 +37,8 @@ LONGEST_LINE, MOST_STEPS, MOST_VECTORS, HEAVIEST, MOST_COMPLEMENTED = 2**27, 10*
 # The fields of a claim, each with the depth of the lists that its whole numbers are in.
 GRAPH = {"format": 0, "kind": None, "nodes": None, "costs": 1, "edges": 2, "bound": 0}
 DESIGN, SET = GRAPH | {"m": 0, "interventions": 2}, GRAPH | {"members": 1}
-LIMITS = {"alone": 2, "importance": 1, "importance_scale": 0, "allowance": 0, "forbidden": 1, "max_size": 0}
-LIMITS |= {"budget": 0, "missed_bound": 0}
+OPTIONAL = {"scale": 0, "alone": 2, "importance": 1, "importance_scale": 0, "allowance": 0, "forbidden": 1}
+OPTIONAL |= {"max_size": 0, "budget": 0, "missed_bound": 0}
 KINDS = {"separating": DESIGN, "strong": DESIGN, "mixed": DESIGN, "independent": SET, "clique": SET}
 # The rules, each with its number of groups.
 RULES = {"drop": 1, "twins": 1, "limit": 2, "order": 1, "alone": 1, "allowance": 1, "size": 1, "clique": 2}
@@ -96,13 +96,9 @@ class Claim:
         self.m: int = fields.get("m", self.n)
         self.goals: list[tuple[int, int | None]] = []
         said = self.check_set() if "members" in fields else self.check_design()
-        limits = "".join(
-            f", {name}" + f" {fields[name]}" * (not LIMITS[name]) for name in LIMITS if name in fields
-        )
-        unit = f" Costs are multiplied by {fields['scale']}." if "scale" in fields else ""
-        self.summary = (
-            f"{said} Problem: {fields['kind']}, {self.n} nodes, {len(self.edges)} edges{limits}.{unit}"
-        )
+        terms = [f"{x} {fields[x]}" if not OPTIONAL[x] else x for x in OPTIONAL if x in fields]
+        about = ", ".join([fields["kind"], f"{self.n} nodes", f"{len(self.edges)} edges", *terms])
+        self.summary = f"{said} Problem: {about}."
 
     def nodes(self, numbers: Numbers) -> set[int]:
         require(all(0 <= v < self.n for v in numbers), "there is no such node")
@@ -116,9 +112,8 @@ class Claim:
         require(budget is not None or "missed_bound" not in self.fields, "missed_bound goes with a budget")
         if design is None:
             self.goals = [(allowance, budget + 1 if bound is None and budget is not None else bound)]
-            return f"No design with m = {self.m} " + (
-                "exists." if bound is None else f"costs less than {bound}."
-            )
+            ending = "exists" if bound is None else f"costs less than {bound}"
+            return f"No design with m = {self.m} {ending}."
         require(len(design) <= self.m, "the design has more than m interventions")
         rows: list[set[int]] = [set() for _ in self.costs]
         for j, members in enumerate(design):
@@ -161,14 +156,10 @@ def read_fields(line: str) -> dict[str, Any]:
     except (ValueError, RecursionError):
         pairs = ()
     fields = dict(pairs)
-    if (
-        fields.get("format") != 1
-        or type(fields.get("nodes")) is not list
-        or str(fields.get("kind")) not in KINDS
-    ):
+    needed = KINDS.get(str(fields.get("kind")))
+    if fields.get("format") != 1 or type(fields.get("nodes")) is not list or not needed:
         raise Unreadable("this is not a claim of format 1")
-    needed = KINDS[fields["kind"]]
-    known = needed | {"scale": 0} | (LIMITS if needed is DESIGN else {})
+    known = needed | (OPTIONAL if needed is DESIGN else {"scale": 0})
     if len(fields) < len(pairs) or not needed.keys() <= fields.keys() <= known.keys():
         raise Unreadable("a field of the claim is missing, unknown or repeated")
     for name, value in fields.items():
@@ -195,10 +186,16 @@ class Argument:
         self.choices: dict[int, tuple[Numbers, list[Any]]] = {}
         self.lanes: dict[int, int] = {}
         self.used_once: Numbers = []
-        self.cases: list[dict[Fact, int]] = []
+        self.seen: set[str] = set()
+        self.opposite: Inequality | None = None  # Of the lemma that is being proved.
+        self.case: dict[Fact, int] = {}
 
-    def apply(self, line: int, rule: str, groups: list[Numbers]) -> None:
+    def apply(self, line: int, rule: str, text: str) -> None:
+        require(text not in self.seen and len(self.used_once) <= HEAVIEST + 1, "the step is repeated")
+        if rule not in ("split", "stable", "close"):
+            self.seen.add(text)
         self.line, self.may_reduce = line, self.may_reduce and rule in ("drop", "twins")
+        groups = [list(map(int, group.split())) for group in text.removeprefix(rule).split(";")]
         if inequality := getattr(self, rule)(*groups):
             self.known[line] = inequality
 
@@ -234,7 +231,7 @@ class Argument:
         return [(((min(pair) + 1) * self.n + max(pair), 1), times) for pair in pairs]
 
     def is_clique(self, nodes: Numbers) -> bool:
-        return all(self.near[v].keys() >= others - {v} for others in [self.claim.nodes(nodes)] for v in nodes)
+        return all(v in self.near[u] for u, v in combinations(self.claim.nodes(nodes), 2))
 
     def both_ways(self, nodes: Numbers) -> bool:
         return all({(u, v), (v, u)} <= self.claim.alone for u, v in combinations(nodes, 2))
@@ -297,10 +294,9 @@ class Argument:
         (grain,) = unit
         require(grain > 0, "the unit is not positive")
         most = self.may_miss // grain
-        edges = ((u, v, x // grain) for u, near in enumerate(self.near) for v, x in near.items() if u < v)
-        return self.inequality(
-            (t for u, v, x in edges for t in self.missed([(u, v)], min(x, most + 1))), most
-        )
+        edges = [(u, v, x // grain) for u, near in enumerate(self.near) for v, x in near.items() if u < v]
+        terms = [term for u, v, x in edges for term in self.missed([(u, v)], min(x, most + 1))]
+        return self.inequality(terms, most)
 
     def size(self, facts: Numbers) -> Inequality:
         """The weights add up to at most m times the size limit."""
@@ -327,9 +323,7 @@ class Argument:
         """The rows of a clique are an antichain. It fits a profile p if at most p[k - 1] weigh k or less."""
         (depth,) = depths
         require(not self.may_miss and self.is_clique(nodes) and self.both_ways(nodes), "this is no antichain")
-        require(
-            len(nodes) > 1 and 0 < depth < self.m // 2 <= HEAVIEST, "the depth or the size is out of range"
-        )
+        require(len(nodes) > 1 and 0 < depth < self.m // 2 <= HEAVIEST, "a number is out of range")
         listed = tuples(counts, depth)
         for profile in antichain_profiles(self.m, len(nodes), depth):
             fits = (all(map(int.__le__, profile, other)) for other in listed)
@@ -405,27 +399,30 @@ class Argument:
 
     def lemma(self, least: Numbers, triples: Numbers) -> None:
         """The sum of c * (x, k) is at least this. It is known once each case of its opposite is closed."""
-        require(not self.cases, "the last lemma has open cases")
+        require(not self.opposite, "the last lemma has open cases")
         (bound,), terms = least, tuples(triples, 3)
         self.opposite = self.inequality((((x, k), c) for x, k, c in terms), bound - 1)
-        self.cases, self.lemma_line = [{}], self.line
+        self.lemma_line = self.line
 
     def split(self, fact: Numbers) -> None:
         """The current case becomes two: the fact is 0, and then it is 1."""
         x, k = fact
-        require(self.cases and (x, k) not in self.cases[-1], "no case leaves this fact open")
-        case = self.cases.pop()
-        self.cases += [case | {(x, k): 1}, case | {(x, k): 0}]
+        require(self.opposite and (x, k) not in self.case, "no case leaves this fact open")
+        self.case[x, k] = 0
 
     def close(self, times: Numbers, cited: Numbers) -> None:
         """A multiple of the lemma's opposite and the cited lines add up to something false in this case."""
-        require(self.cases, "no case is open")
-        self.contradict(self.opposite, times, self.total(tuples(cited, 2)), self.cases.pop())
+        require(self.opposite, "no case is open")
+        left, most = self.opposite or ({}, 0)
+        self.contradict((left, most), times, self.total(tuples(cited, 2)), self.case)
         while self.used_once:
             del self.known[self.used_once.pop()]
-        if not self.cases:
-            left, most = self.opposite
-            self.known[self.lemma_line] = {fact: -a for fact, a in left.items()}, -most - 1
+        while self.case:
+            fact, value = self.case.popitem()
+            if value == 0:
+                self.case[fact] = 1
+                return
+        self.known[self.lemma_line], self.opposite = ({fact: -a for fact, a in left.items()}, -most - 1), None
 
     def end(self, times: Numbers, cited: Numbers) -> None:
         """A multiple of "the cost is below the target" and the cited lines add up to something false."""
@@ -557,8 +554,8 @@ def antichain_profiles(m: int, size: int, depth: int) -> list[tuple[int, ...]]:
         weight = len(counts)
         taken = shade(m, weight - 1, taken)
         for more in range(min(size - counts[-1], comb(m, weight) - taken), -1, -1):
-            room, above, steps = counts[-1] + more, taken + more, steps + m
-            require(steps <= 10 * MOST_STEPS, "there are too many profiles")
+            room, above, steps = counts[-1] + more, taken + more, steps + m * m
+            require(steps <= 100 * MOST_STEPS, "there are too many profiles")
             for heavier in range(weight + 1, m // 2 + 1):
                 above = shade(m, heavier - 1, above)
                 room += comb(m, heavier) - above
@@ -586,7 +583,7 @@ def check(lines: Iterable[str]) -> Claim:
                     rule = "step"
                     raise Unreadable("this is not a rule with its groups of whole numbers")
                 rule = step[1]
-                argument.apply(number, rule, [list(map(int, group.split())) for group in step[2].split(";")])
+                argument.apply(number, rule, step[0])
         number += 1
         require(next(lines, None) is None, "the file goes on after its last goal")
     except (Refused, Unreadable) as error:
