@@ -29,7 +29,7 @@ class ExactSum:
 
 
 class DualSum:
-    """The same by a relaxation's duals: on the program's steps, and as prices on the nodes of some weights."""
+    """The same by duals: on the program's steps, and as prices on the nodes of some weights."""
 
     def __init__(self, program: Program, relaxation: Relaxation, relaxed: Relaxed) -> None:
         self.bound, self._value, self._grain = relaxed.bound, Fraction(relaxed.value), relaxation.grain

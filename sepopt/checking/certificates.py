@@ -254,7 +254,7 @@ class Argument:
 
     def twins(self, pairs: Numbers) -> None:
         """Nodes u, v with the same neighbours and needs can share the lighter row. So u pays for both."""
-        require(not self.may_miss and self.max_size is None, "twins allow no allowance or size limit")
+        require(not self.may_miss, "with an allowance, twins may differ in the edges that they miss")
         alone = self.claim.alone
         for pair in tuples(pairs, 2):
             self.claim.nodes(pair)
