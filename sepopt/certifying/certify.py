@@ -20,8 +20,9 @@ from sepopt.core.amounts import Number, plain
 from sepopt.core.clock import Clock
 from sepopt.core.errors import InputError, VerificationError
 from sepopt.core.problem import FLOAT_TOLERANCE
-from sepopt.core.result import IndependentSetResult, Result, Status, Stop
+from sepopt.core.result import Result, Status, Stop
 from sepopt.core.terms import Graph, Terms, adjacent_pairs
+from sepopt.independent.result import IndependentSetResult
 from sepopt.io.atomic import write_atomically
 
 FilePath = str | os.PathLike[str]

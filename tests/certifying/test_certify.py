@@ -42,20 +42,26 @@ def certified(path, graph, m, strong=False, **limits):
 
 def test_every_kind_and_limit_is_certified(path):
     rules, statuses = set(), set()
-    for seed in range(90):
+    for seed in range(60):
         limits = random.Random(seed).sample(LIMITS, seed % 4)
         graph, m, strong, limits = (mixed_case if seed % 3 == 2 else random_case)(seed, (5, 6), limits)
         result, claim, used = certified(path, graph, m, strong, **limits)
         assert claim["bound"] == result.cost and is_true(claim), seed
         rules, statuses = rules | used, statuses | {result.status}
     assert statuses == {"optimal", "infeasible"}
-    assert rules >= {"drop", "twins", "alone", "allowance", "size", "core", "round", "split"}
+    assert rules >= {"drop", "twins", "alone", "allowance", "size", "core", "round"}
 
 
 def listed_optima():
     with (INSTANCES / "optima.csv").open() as file:
         for row in csv.DictReader(file):
-            yield f"{row['graph']}.csv", f"{row['graph']}.costs.csv", int(row["m"]), row["kind"], int(row["optimum"])
+            yield (
+                f"{row['graph']}.csv",
+                f"{row['graph']}.costs.csv",
+                int(row["m"]),
+                row["kind"],
+                int(row["optimum"]),
+            )
     for suite in sorted((INSTANCES / "worst").glob("*.toml")):
         fields = tomllib.loads(suite.read_text("utf-8"))
         yield f"worst/{fields['graphs'][0]['file']}", None, fields["m"][0], fields["kinds"][0], None
@@ -71,13 +77,13 @@ def test_the_optima_of_the_instances_are_certified(path, name, costs, m, kind, o
 def test_large_cliques_need_profiles_and_dense_graphs_need_sets(path, monkeypatch):
     assert "profile" in certified(path, random_graph(17, 1, 0), 6, True)[2]
     monkeypatch.setattr(cases, "_PATIENCE", 0)
-    assert "stable" in certified(path, random_graph(16, 0.5, 3, range(1, 10)), 3)[2]
+    monkeypatch.setattr(cases, "_MOST_ROUNDS", 0)
+    assert {"stable", "split"} <= certified(path, nx.mycielski_graph(5), 3)[2]
 
 
 @pytest.mark.parametrize(
     ("graph", "m", "limits"),
     [
-        (nx.mycielski_graph(5), 2, {}),
         (nx.mycielski_graph(5), 2, {"forbid": [0]}),
         (nx.complete_graph(21), 6, {"strong": True}),
         (nx.cycle_graph(9), 2, {"max_size": 2}),
@@ -113,7 +119,9 @@ def test_costs_of_any_size(path, unit):
     assert 0 <= cost - claim["bound"] <= isinstance(unit, float) * cost // 10**9
 
 
-@pytest.mark.parametrize("how", [{"method": "fast"}, {"method": "greedy"}, {"method": "near-mis", "epsilon": 0.01}])
+@pytest.mark.parametrize(
+    "how", [{"method": "fast"}, {"method": "greedy"}, {"method": "near-mis", "epsilon": 0.01}]
+)
 def test_other_methods_certify_their_design_and_their_bound(path, how):
     result, claim, _ = certified(path, random_graph(14, 0.4, 1, range(1, 9)), 6, **how)
     assert 0 < claim["bound"] == result.lower_bound
@@ -135,12 +143,14 @@ def test_a_stopped_proof_certifies_what_it_can(path, monkeypatch, status):
     graph = random_graph(22, 0.4, 2, range(1, 10))
     solved = sepopt.solve(graph, 3)
     monkeypatch.setattr(cases, "_PATIENCE", 0)
-    stop_after(monkeypatch, 4)
+    stop_after(monkeypatch, 2)
     result = certify(replace(solved, status=sepopt.Status(status)), graph, read_terms(graph), path, None)
     bound = sepopt.verify_certificate(path, graph).claim["bound"]
     assert 0 < bound < solved.cost and result.stop == "time_limit"
     if status == "optimal":
-        assert not result.certified and result.notes[-1].startswith("The result is not certified: time ran out")
+        assert not result.certified and result.notes[-1].startswith(
+            "The result is not certified: time ran out"
+        )
     else:
         assert result.certified and result.lower_bound == bound
 

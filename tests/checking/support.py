@@ -45,14 +45,18 @@ def is_true(claim):
     allowance = claim.get("allowance", math.inf if "budget" in claim else 0)
 
     def cheapest(miss):
-        cost = None if miss < 0 else brute_force(graph, claim["m"], strong, miss, forbid, max_size, importance)
+        cost = (
+            None if miss < 0 else brute_force(graph, claim["m"], strong, miss, forbid, max_size, importance)
+        )
         return math.inf if cost is None or cost > budget else cost
 
     if design is None:
         return cheapest(allowance) >= (math.inf if bound is None else bound)
 
     def is_missed(u, v):
-        held = {end: any(end in each and other not in each for each in design) for end, other in ((u, v), (v, u))}
+        held = {
+            end: any(end in each and other not in each for each in design) for end, other in ((u, v), (v, u))
+        }
         needed = [a for a, b in ((u, v), (v, u)) if strong or [a, b] in alone]
         return not any(held.values()) or not all(held[end] for end in needed)
 
@@ -61,7 +65,9 @@ def is_true(claim):
         len(design) <= claim["m"]
         and missed <= allowance
         and sum(claim["costs"][v] for each in design for v in each) <= budget
-        and not any(set(each) & set(forbid) or (max_size is not None and len(each) > max_size) for each in design)
+        and not any(
+            set(each) & set(forbid) or (max_size is not None and len(each) > max_size) for each in design
+        )
         and cheapest(missed if "budget" in claim else allowance) >= bound
         and cheapest(claim.get("missed_bound", 0) - 1) == math.inf
     )

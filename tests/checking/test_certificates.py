@@ -7,10 +7,9 @@ import inspect
 import random
 import subprocess
 import sys
+from itertools import product
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import sepopt
 from sepopt.checking import certificates as checker
@@ -37,7 +36,10 @@ def certificates(tmp_path_factory):
 def alter_claim(claim, rng):
     """Mostly in the ways that make a cheaper design possible."""
     claim = copy.deepcopy(claim)
-    v, change = rng.randrange(len(claim["nodes"])), rng.choice([*sorted(claim.keys() - {"format", "nodes"}), "edges"])
+    v, change = (
+        rng.randrange(len(claim["nodes"])),
+        rng.choice([*sorted(claim.keys() - {"format", "nodes"}), "edges"]),
+    )
     if change == "edges" and claim["edges"]:
         place = rng.randrange(len(claim["edges"]))
         ends = claim["edges"].pop(place)
@@ -48,7 +50,9 @@ def alter_claim(claim, rng):
     elif change == "costs":
         claim["costs"][v] = rng.choice((0, max(0, claim["costs"][v] - 1), claim["costs"][v] + 3))
     elif change == "kind":
-        claim["kind"] = rng.choice(("independent", "clique") if "members" in claim else ("separating", "strong"))
+        claim["kind"] = rng.choice(
+            ("independent", "clique") if "members" in claim else ("separating", "strong")
+        )
         claim.pop("alone", None)
     elif change in ("interventions", "members") and claim[change]:
         claim[change] = rng.choice((claim[change][1:], [] if change == "members" else None))
@@ -99,26 +103,47 @@ def test_a_cut_off_file_is_never_accepted(certificates):
 
 
 def test_garbled_text_gets_a_verdict_that_names_the_line(certificates):
-    rng, scraps = random.Random(0), [*'-0123456789;[]{}",:. \x00é', "null", "true", "1e9", "9" * 5000, "[" * 3000, ""]
+    rng, scraps = (
+        random.Random(0),
+        [*'-0123456789;[]{}",:. \x00é', "null", "true", "1e9", "9" * 5000, "[" * 3000, ""],
+    )
     for claim, steps in certificates * 40:
         text = "\n".join(lines_of(claim, steps))
         place = rng.randrange(len(text))
         try:
-            garbled = checker.check((text[:place] + rng.choice(scraps) + text[place + rng.randrange(3) :]).split("\n"))
+            garbled = checker.check(
+                (text[:place] + rng.choice(scraps) + text[place + rng.randrange(3) :]).split("\n")
+            )
         except (checker.Refused, checker.Unreadable) as error:
             assert str(error).startswith("line ") and len(str(error)) < 200
         else:
             assert garbled.fields == claim or garbled.m > 4 or is_true(garbled.fields)
 
 
-JSON = st.recursive(st.none() | st.booleans() | st.integers(-2, 3) | st.floats() | st.text(max_size=2), st.lists)
-
-
-@given(st.dictionaries(st.sampled_from(sorted({*checker.DESIGN, *checker.SET, *checker.OPTIONAL})), JSON, max_size=2))
-def test_any_value_in_any_field_gets_a_verdict(fields):
-    claim = {"format": 1, "kind": "strong", "m": 1, "nodes": "a b".split(), "costs": [1, 1], "edges": [[0, 1]]}
-    claim |= {"interventions": None, "bound": 1} | fields
-    assert not is_accepted(lines_of(claim, "end 1 ;")) or is_true(claim)
+def test_any_value_in_any_field_gets_a_verdict():
+    start = {"format": 1, "kind": "strong", "m": 2, "nodes": ["a", "b"], "costs": [1, 1], "edges": [[0, 1]]}
+    values = [
+        None,
+        True,
+        -1,
+        0,
+        1,
+        3,
+        1.0,
+        float("nan"),
+        "",
+        "clique",
+        [],
+        [None],
+        [0],
+        [1, 0],
+        [[]],
+        [[1, 0]],
+        {},
+    ]
+    for name, value in product([*checker.DESIGN, *checker.OPTIONAL, "members", "other"], values):
+        claim = start | {"interventions": None, "bound": 2, name: value}
+        assert not is_accepted(lines_of(claim, "limit 1 1 ; 0 1 / end 1 ;")) or is_true(claim)
 
 
 def test_an_endless_file_is_refused_at_its_first_needless_line(certificates):
@@ -146,7 +171,9 @@ def test_it_needs_only_the_standard_library_and_whole_numbers():
     imported = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
     imported += [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
     assert {name.split(".")[0] for name in imported} <= sys.stdlib_module_names
-    assert not any(isinstance(node, ast.Div) or isinstance(getattr(node, "value", 0), float) for node in nodes)
+    assert not any(
+        isinstance(node, ast.Div) or isinstance(getattr(node, "value", 0), float) for node in nodes
+    )
 
 
 def test_the_printed_checker_runs_alone(cli, tmp_path):
@@ -155,7 +182,11 @@ def test_the_printed_checker_runs_alone(cli, tmp_path):
     whole = (tmp_path / "true.gz").read_bytes()
     (tmp_path / "false").write_bytes(gzip.decompress(whole).replace(b", [1, 2]]", b"]"))
     (tmp_path / "cut.gz").write_bytes(whole[:-20])
-    for name, status, word in (("true.gz", 0, "accepted"), ("false", 1, "refused"), ("cut.gz", 2, "unreadable")):
+    for name, status, word in (
+        ("true.gz", 0, "accepted"),
+        ("false", 1, "refused"),
+        ("cut.gz", 2, "unreadable"),
+    ):
         command = [sys.executable, "-I", "-S", "checker.py", name]
         run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
         assert (run.returncode, run.stdout.split(":")[0], run.stderr) == (status, word, "")

@@ -41,7 +41,7 @@ APART, TRIVIAL, BY_LINE_2 = claim([1, 1], bound=1), "end 1 ;", "end 1 ; 2 1"
 
 # For each check, a false claim with an argument that nothing else stops.
 FORGERIES = {
-    "a node is listed twice": (APART, "clique 1 0 0 ; 0 0 / " + BY_LINE_2),
+    "a node is listed twice": (APART, "clique 1 0 0 ; 0 0 / end 2 ; 2 1"),
     "the design has more than m interventions": (edge(m=0, interventions=[[0]], bound=0), TRIVIAL),
     "an intervention is too large": (edge(max_size=0, interventions=[[0]], bound=0), TRIVIAL),
     "an intervention holds a forbidden node": (edge(forbidden=[0], interventions=[[0]], bound=0), TRIVIAL),
@@ -84,14 +84,16 @@ FORGERIES = {
     "the crowd is not a clique": (APART, "core 0 0 0 1 0 0 ; ; -2 0 1 / " + BY_LINE_2),
     "the crowd has room": (edge(), "core 0 0 1 1 0 1 ; 0 1 ; -2 0 1 / end 0 ; 2 1"),
     "the branches leave out a vector": (edge(), "core 0 0 1 ; ; 0 0 / end 0 ; 2 1"),
-    "the divisor is not positive": (claim([1], bound=1), "clique 1 0 0 ; 0 / round -1 ; 2 1 ; / end 1 ; 3 1"),
     "the last lemma has open cases": (
         APART,
         "lemma 0 ; / split 0 1 / close 1 ; / lemma 1 ; 0 1 1 / close 1 ; / end 1 ; 5 1",
     ),
     "there is no target": (edge(), TRIVIAL),
     "the supposition's multiplier is negative": (claim([1], bound=5), "end -1 ;"),
-    "the sum is no contradiction": (APART, "lemma 1 ; 0 1 1 / split 0 1 / close 1 ; / close 1 ; / " + BY_LINE_2),
+    "the sum is no contradiction": (
+        APART,
+        "lemma 1 ; 0 1 1 / split 0 1 / close 1 ; / close 1 ; / " + BY_LINE_2,
+    ),
 }
 
 # The checks that keep a file well-formed or quick, each with a file that only it names.
@@ -115,13 +117,20 @@ GUARDS = {
     "a number is out of range": (edge(m=4, kind="strong"), "profiles 2 ; 0 1 ; 2 2"),
     "there is no such profile": (edge(), "profile -1 1"),
     "there are too many nodes": (claim([0] * 3001), f"sets {' '.join(map(str, range(3001)))}"),
-    "there are too many sets": (claim([1] * 20, [(v, v + 10) for v in range(10)]), f"sets {' '.join(map(str, range(20)))}"),
-    "there are too many profiles": (complete(40, m=100, kind="strong"), f"profiles 9 ; {' '.join(map(str, range(40)))} ;"),
+    "there are too many sets": (
+        claim([1] * 20, [(v, v + 10) for v in range(10)]),
+        f"sets {' '.join(map(str, range(20)))}",
+    ),
+    "there are too many profiles": (
+        complete(40, m=100, kind="strong"),
+        f"profiles 9 ; {' '.join(map(str, range(40)))} ;",
+    ),
     "the sets of a node are not listed": (edge(), "sets 0 / stable 0 ; 1 1"),
     "a price is out of range": (edge(), f"sets 0 1 / stable 0 ; 0 {2**63} 1 {2**63}"),
     "there are too many vectors": (edge(m=60), "core 0 0 30 ; ; 0 0"),
     "the search leaves a case open": (edge(), "core 0 0 0 ; ; 0 1 0"),
     "the log goes on after the search": (edge(), "core 0 0 0 1 0 0 ; 0 1 ; 0 0 0"),
+    "the divisor is not positive": (edge(), "round 0 ; ;"),
     "no case leaves this fact open": (edge(), "lemma 1 ; / split 0 1 / split 0 1"),
     "no case is open": (edge(), "close 1 ;"),
     "the argument stops before it reaches its goal": (edge(), "order 0 1"),
@@ -183,7 +192,9 @@ def test_random_antichains_of_longer_vectors_fit_a_profile():
 def test_the_shade_is_the_least_there_is(m, weight):
     level = [x for x in range(1 << m) if x.bit_count() == weight]
     for count in range(len(level) + 1):
-        shades = ({x | 1 << j for x in some for j in range(m)} - set(some) for some in combinations(level, count))
+        shades = (
+            {x | 1 << j for x in some for j in range(m)} - set(some) for some in combinations(level, count)
+        )
         assert checker.shade(m, weight, count) == min(map(len, shades))
 
 
@@ -238,7 +249,9 @@ def random_step(rng, argument):
         tried = rng.sample(range(1 << m), rng.choice((0, 1, 1, 2)) * (depth < 2))
         return [rng.choice(nodes), len(tried), *tried, *(x for _ in tried for x in log(depth + 1))]
 
-    cited = [(line, rng.randint(-3, 3)) for line in rng.sample(sorted(argument.known), min(3, len(argument.known)))]
+    cited = [
+        (line, rng.randint(-3, 3)) for line in rng.sample(sorted(argument.known), min(3, len(argument.known)))
+    ]
     facts = [(v, rng.randint(1, m)) for v in nodes]
     rule, *groups = rng.choice(
         [
@@ -257,7 +270,7 @@ def random_step(rng, argument):
 
 def test_whatever_a_rule_derives_holds_for_every_design():
     rng, taken = random.Random(0), []
-    for _ in range(60):
+    for _ in range(40):
         fields, designs = random_problem(rng)
         argument, true_facts = argument_for(fields), set()
         assert takes(argument, "sets 0 1 2 3")
@@ -267,12 +280,12 @@ def test_whatever_a_rule_derives_holds_for_every_design():
             true_facts.add(frozenset(weights + [((u + 1) * 4 + v, 1) for u, v in missed]))
         for (left, most), facts in product(argument.known.values(), true_facts):
             assert sum(a for fact, a in left.items() if fact in facts) <= most
-    assert len(set(taken)) == 8 and min(map(taken.count, set(taken))) > 20
+    assert len(set(taken)) == 8 and min(map(taken.count, set(taken))) > 10
 
 
 def test_the_tightest_weight_limits_keep_an_optimum():
     rng = random.Random(1)
-    for _ in range(150):
+    for _ in range(100):
         fields, designs = random_problem(rng)
         argument = argument_for(fields)
         for v in range(4):

@@ -25,7 +25,10 @@ COSTS = ("--costs", "costs.csv")
 def test_solve_and_mis_write_what_verify_accepts(cli, files):
     assert cli("solve", "graph.csv", *COSTS, "-m", 2, "--certificate", "proof.gz", "--json").json["certified"]
     run = cli("verify", "proof.gz")
-    assert (run.status, run.out.split(" Problem")[0]) == (0, "accepted: The design costs 7, and none with m = 2 costs less than 7.")
+    assert (run.status, run.out.split(" Problem")[0]) == (
+        0,
+        "accepted: The design costs 7, and none with m = 2 costs less than 7.",
+    )
     assert cli("mis", "graph.csv", *COSTS, "--certificate", "set.txt", "--json").json["certified"]
     assert cli("verify", "set.txt", "turned.csv", *COSTS, "--json").json["accepted"]
     assert cli("verify", "set.txt", "fewer.csv", *COSTS).status == 1
