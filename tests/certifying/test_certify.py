@@ -77,8 +77,10 @@ def test_the_optima_of_the_instances_are_certified(path, name, costs, m, kind, o
 def test_large_cliques_need_profiles_and_dense_graphs_need_sets(path, monkeypatch):
     assert "profile" in certified(path, random_graph(17, 1, 0), 6, True)[2]
     monkeypatch.setattr(cases, "_PATIENCE", 0)
-    monkeypatch.setattr(cases, "_MOST_ROUNDS", 0)
-    assert {"stable", "split"} <= certified(path, nx.mycielski_graph(5), 3)[2]
+    graph = nx.mycielski_graph(4)
+    for size in (1, 10**30):
+        nx.set_node_attributes(graph, {v: (2 + v % 3) * size + v % 2 for v in graph}, "cost")
+        assert {"stable", "split" if size > 1 else "sets"} <= certified(path, graph, 2)[2]
 
 
 @pytest.mark.parametrize(
@@ -140,11 +142,12 @@ def stop_after(monkeypatch, turns):
 
 @pytest.mark.parametrize("status", ["optimal", "feasible"])
 def test_a_stopped_proof_certifies_what_it_can(path, monkeypatch, status):
-    graph = random_graph(22, 0.4, 2, range(1, 10))
-    solved = sepopt.solve(graph, 3)
+    graph = random_graph(8, 0.8, 2, range(1, 10))
+    solved = sepopt.solve(graph, 4, strong=True, miss=3)
     monkeypatch.setattr(cases, "_PATIENCE", 0)
-    stop_after(monkeypatch, 2)
-    result = certify(replace(solved, status=sepopt.Status(status)), graph, read_terms(graph), path, None)
+    stop_after(monkeypatch, 3)
+    stopped = replace(solved, status=sepopt.Status(status))
+    result = certify(stopped, graph, read_terms(graph, miss=3), path, None)
     bound = sepopt.verify_certificate(path, graph).claim["bound"]
     assert 0 < bound < solved.cost and result.stop == "time_limit"
     if status == "optimal":
