@@ -15,7 +15,8 @@ from sepopt.certifying.sums import DualSum, ExactSum
 from sepopt.core.clock import Clock
 from sepopt.core.problem import Problem
 from sepopt.formulations import stable_set
-from sepopt.solvers.linear import FREE, Fixing, Floats, Relaxation, Relaxed
+from sepopt.solvers.linear import FREE, Fixing, Relaxation, Relaxed
+from sepopt.solvers.rounding_cuts import Floats
 from sepopt.solvers.tree import Branching
 
 _WHOLE = 1e-6
@@ -65,6 +66,7 @@ class Part:
             while True:
                 before = clock.effort
                 if next(tree, True):
+                    del self._relaxation, self._branching
                     return
                 self._spent += clock.effort - before
                 yield

@@ -45,7 +45,7 @@ def certify(result: Result, graph: Graph, terms: Terms, path: FilePath, time_lim
         terms = replace(terms, allowance=result.allowance)
     claim = describe(graph, terms, kind_of(terms, result.kind == "strong", adjacent_pairs(graph)), result.m)
     problem, scale = problem_of(claim, _tolerance(terms)), claim.get("scale", 1)
-    rows = result.design and result.design.rows
+    rows = result.design.rows if result.design else None
     is_tight = result.status in (Status.OPTIMAL, Status.INFEASIBLE)
     target = claim["budget"] + 1 if "budget" in claim else None
     if result.lower_bound is not None:
@@ -153,7 +153,11 @@ class _Run:
         return clock.stop == Stop.FINISHED
 
     def prove(self, goals: Sequence[Goal]) -> None:
-        self._run(lambda clock: [goal.prove(clock) for goal in goals], _PROOF_SHARE)
+        def work(clock: Clock) -> None:
+            for goal in goals:
+                goal.prove(clock)
+
+        self._run(work, _PROOF_SHARE)
         if any(goal.is_false for goal in goals):
             raise VerificationError(
                 "The proof met a design that the search ruled out. Please report this input."

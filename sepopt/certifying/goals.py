@@ -2,12 +2,16 @@
 
 import math
 from collections import defaultdict
+from itertools import islice
 
 from sepopt.certifying.cases import Part
 from sepopt.certifying.steps import Writer
 from sepopt.core.clock import Clock
 from sepopt.core.problem import Problem, Rows
 from sepopt.core.structure import components, peel_below
+
+# Most parts end in their first turn, and so free their solver before the next needs one.
+_STEPS_PER_TURN = 20
 
 
 class Goal:
@@ -45,7 +49,7 @@ class Goal:
                 if bound >= self.target:
                     return
                 before = part.proved[0]
-                if not next(steps, True):
+                if len(list(islice(steps, _STEPS_PER_TURN))) == _STEPS_PER_TURN:
                     going.append((steps, part, unit))
                 if part.proved[0] == part.impossible:
                     return
@@ -115,8 +119,8 @@ class Goal:
         for rule, nodes in (("drop", self.dropped), ("twins", self.twins)):
             if nodes:
                 writer.write(rule, nodes)
-        for span, nodes in limits.items():
-            writer.write("limit", span, nodes)
+        for weights, nodes in limits.items():
+            writer.write("limit", weights, nodes)
         for part, unit in parts:
             least, root = part.proved
             if least == part.impossible:

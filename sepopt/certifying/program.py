@@ -22,8 +22,7 @@ from sepopt.formulations.level import LevelModel
 from sepopt.formulations.limits import allowance_grain, columns_that_suffice, one_way_needs
 from sepopt.formulations.model import Model, Terms, Values, summed
 from sepopt.graphs.cliques import Clique, useful_cliques
-from sepopt.solvers.linear import Floats
-from sepopt.solvers.rounding_cuts import Cut
+from sepopt.solvers.rounding_cuts import Cut, Floats
 
 _SHRINK_STEPS = 300
 
@@ -122,9 +121,10 @@ class Program(LevelModel):
         cited = [self.steps[i] for i in cut.rows]
 
         def groups() -> list[Group]:
-            for step in cited:
+            factors: list[int | Step] = []
+            for step, factor in zip(cited, cut.factors, strict=True):
                 step.justify()
-            factors = list(chain(*zip(cited, cut.factors, strict=True)))
+                factors += step, factor
             return [[cut.divisor], factors, [x for i in cut.flipped for x in self.facts[i]]]
 
         self._add(Step("round", search=groups), (), cut.high, cut.terms)

@@ -9,7 +9,8 @@ import numpy as np
 
 from sepopt.certifying.program import Program
 from sepopt.certifying.steps import Step, Writer
-from sepopt.solvers.linear import Floats, Relaxation, Relaxed
+from sepopt.solvers.linear import Relaxation, Relaxed
+from sepopt.solvers.rounding_cuts import Floats
 
 # The checker adds prices up in 64 bits.
 _PRICE_BITS = 50

@@ -323,7 +323,7 @@ class Argument:
         """The rows of a clique are an antichain. It fits a profile p if at most p[k - 1] weigh k or less."""
         (depth,) = depths
         require(not self.may_miss and self.is_clique(nodes) and self.both_ways(nodes), "this is no antichain")
-        require(len(nodes) > 1 and 0 < depth < self.m // 2 <= HEAVIEST, "a number is out of range")
+        require(len(nodes) > 1 and 0 < depth < min(self.m // 2, HEAVIEST), "a number is out of range")
         listed = tuples(counts, depth)
         for profile in antichain_profiles(self.m, len(nodes), depth):
             fits = (all(map(int.__le__, profile, other)) for other in listed)
@@ -525,9 +525,11 @@ def widest(m: int, high: int, domain: int) -> int:
 
     def match(i: int, seen: set[int]) -> bool:
         for j in sorted(ones(nested(m, high, i)[0] & domain), key=under.__contains__):
-            if j not in seen and (j not in under or match(under[j], seen.add(j) or seen)):
-                under[j] = i
-                return True
+            if j not in seen:
+                seen.add(j)
+                if j not in under or match(under[j], seen):
+                    under[j] = i
+                    return True
         return False
 
     return sum(not match(i, set()) for i in ones(domain))
@@ -545,25 +547,27 @@ def shade(m: int, weight: int, count: int) -> int:
 
 
 @lru_cache(256)
-def antichain_profiles(m: int, size: int, depth: int) -> list[tuple[int, ...]]:
+def antichain_profiles(m: int, size: int, depth: int) -> list[Numbers]:
     """Enough profiles that every antichain of this size fits one. Its rows can slide down to weight m/2."""
     # Each state has the counts so far, and the fewest vectors of that weight that are at or above them.
-    states, found, steps = [((0,), 0)], [], 0
+    states: list[tuple[Numbers, int]] = [([0], 0)]
+    found, steps = [], 0
     while states:
         counts, taken = states.pop()
         weight = len(counts)
         taken = shade(m, weight - 1, taken)
         for more in range(min(size - counts[-1], comb(m, weight) - taken), -1, -1):
-            room, above, steps = counts[-1] + more, taken + more, steps + m * m
-            require(steps <= 100 * MOST_STEPS, "there are too many profiles")
+            room, above = counts[-1] + more, taken + more
             for heavier in range(weight + 1, m // 2 + 1):
+                require((steps := steps + m) <= 50 * MOST_STEPS, "there are too many profiles")
                 above = shade(m, heavier - 1, above)
-                room += comb(m, heavier) - above
+                if (room := room + comb(m, heavier) - above) >= size:
+                    break
             if room >= size and weight == depth:
-                found.append((*counts[1:], counts[-1] + more))
+                found.append([*counts[1:], counts[-1] + more])
                 break
             if room >= size:
-                states.append(((*counts, counts[-1] + more), taken + more))
+                states.append(([*counts, counts[-1] + more], taken + more))
     return found
 
 

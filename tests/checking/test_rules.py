@@ -174,7 +174,7 @@ def test_every_antichain_fits_a_profile_and_every_profile_is_met(m):
     for chosen in antichains(m):
         most[len(chosen)] = max(most.get(len(chosen), 0), sum(x.bit_count() <= 1 for x in chosen))
     for size in range(2, 12):
-        assert checker.antichain_profiles(m, size, 1) == ([(most[size],)] if size in most else [])
+        assert checker.antichain_profiles(m, size, 1) == ([[most[size]]] if size in most else [])
 
 
 def test_random_antichains_of_longer_vectors_fit_a_profile():
