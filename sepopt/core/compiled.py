@@ -1,7 +1,11 @@
 """Kernels that numba compiles on first use and caches. Import a module of kernels only when it is needed."""
 
-from collections.abc import Callable
+import inspect
+import re
+import zlib
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
@@ -21,9 +25,27 @@ def kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Compile a function. It cannot be interrupted, so each call must do a bounded slice of work."""
     compiled = numba.njit(nogil=True, no_cfunc_wrapper=True)(function)
     if compiled is not function:
-        with suppress(RuntimeError):  # No folder for the cache can be written.
+        with suppress(RuntimeError, OSError):  # No folder for the cache can be written.
             _Cache(function).serve(compiled)
     return cast(Callable[_P, _R], compiled)
+
+
+def is_ready(compiled: Any, *arguments: object) -> bool:
+    """Whether a kernel can run on these arguments without a wait. If not, it is compiled for later."""
+    with suppress(_StillCompilingError):
+        signature = tuple(map(numba.typeof, arguments))
+        return hasattr(compiled, "compile_now") and bool(compiled.compile_now(signature))
+    return False
+
+
+def _sources(first: Path) -> Iterator[bytes]:
+    """A file, and those of its folder that it imports from, directly or not."""
+    paths = [first]
+    for path in paths:
+        yield (text := path.read_bytes())
+        for name in re.findall(r"^from (?:\w+\.)*(\w+) import", text.decode(), re.MULTILINE):
+            if (sibling := path.with_name(f"{name}.py")) not in paths and sibling.exists():
+                paths.append(sibling)
 
 
 class _StillCompilingError(Exception):
@@ -32,6 +54,12 @@ class _StillCompilingError(Exception):
 
 class _Cache(FunctionCache):  # type: ignore[misc]
     """numba's cache, filled by another process. Its failures only cost time."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        # numba looks only at the kernel's own file, and would run stale code after a helper's had changed.
+        sources = [Path(__file__).read_bytes(), *_sources(Path(inspect.getfile(function)))]
+        self._cache_file._source_stamp = self._cache_file._source_stamp, zlib.crc32(b"".join(sources))
 
     def serve(self, dispatcher: Any) -> None:
         compile_here = dispatcher.compile
@@ -45,6 +73,7 @@ class _Cache(FunctionCache):  # type: ignore[misc]
                 wait_a_moment()
 
         dispatcher._cache, dispatcher.compile = self, compile_patiently
+        dispatcher.compile_now = compile_here
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         # Asked first, so that a compiler which ends just now has left its result.

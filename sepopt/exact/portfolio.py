@@ -7,11 +7,10 @@ finished run repeats, however the threads are scheduled.
 
 import math
 import threading
-from bisect import bisect_right
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from sepopt.core.clock import Clock, Stopped
 from sepopt.core.incumbent import Incumbent, Steps
@@ -21,14 +20,16 @@ from sepopt.core.settings import Settings
 _EASY = 0.4
 # Long turns lose less at handovers, and short ones share findings sooner.
 _SHORTEST_TURN, _LONGEST_TURN, _TURNS_SO_FAR = 0.03, 0.25, 40
-# What is left of its share to a search that another is expected to beat.
-_BEHIND = 0.2
+# The share of a search whose bound lags far behind, in case it ends first after all.
+_LEAST_SHARE = 0.04
+# A search is not judged before it has given a bound or spent this effort.
+_WARMING_UP = 1.0
 _POLL_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
 class Search:
-    """`steps` improves an incumbent that it `suits`, and gets effort in proportion to `share`.
+    """`steps` improves an incumbent that it `suits`, and `share` weighs its claim to effort.
 
     If the steps have a method `split(incumbent, clock)`, it hands part of their tree to new steps, or
     returns None. A search that `proves` can settle a problem alone. A `compiled` one releases the
@@ -93,22 +94,13 @@ class _Entrant:
     search: Search
     lanes: list[_Lane]
     debt: float = 0
-    # The least bound of the pieces that have ended, and the search's own bound after each effort.
+    spent: float = 0
+    # The least bound of the pieces that have ended.
     floor: float = math.inf
-    history: list[tuple[float, float]] = field(default_factory=lambda: [(0, 0)])
 
     @property
     def bound(self) -> float:
         return min([self.floor, *(lane.bound for lane in self.lanes)])
-
-    def log_effort_left(self, goal: int) -> float:
-        """A tree's bound gains about as much with each doubling of effort."""
-        spent, bound = self.history[-1]
-        then, earlier = self.history[max(1, bisect_right(self.history, (spent / 4, math.inf)) - 1)]
-        if bound <= earlier:
-            return math.inf
-        gap, gain = int(max(0, goal - bound)), int(bound - earlier)
-        return math.log(spent) + math.log(spent / then) * (min(gap, 1000 * gain) / gain)
 
 
 class _Portfolio:
@@ -173,12 +165,12 @@ class _Portfolio:
             lane.best.on_change = lambda: self._learn(entrant, lane)
             turn = Future()
             turn.set_result(lane.work(effort))
-        entrant.debt += effort / self._share(entrant)
-        self.pending.append((entrant, lane, effort, turn))
+        entrant.debt += (advance := effort / self._share(entrant))
+        self.pending.append((entrant, lane, advance, turn))
         return True
 
     def _take_in(self) -> None:
-        entrant, lane, granted, turn = self.pending[0]
+        entrant, lane, advance, turn = self.pending[0]
         # A turn can be stuck in a solver, and what the others found must still be salvaged in time.
         while not turn.done():
             self.clock.check()
@@ -191,8 +183,8 @@ class _Portfolio:
         self._learn(entrant, lane)
         if self.best.is_settled:
             return
-        entrant.history.append((entrant.history[-1][0] + spent, entrant.bound))
-        entrant.debt += (spent - granted) / self._share(entrant)
+        entrant.spent += spent
+        entrant.debt += spent / self._share(entrant) - advance
         if lane.is_over:
             entrant.lanes.remove(lane)
             entrant.floor = min(entrant.floor, lane.bound)
@@ -212,12 +204,16 @@ class _Portfolio:
             self.best.raise_bound(int(bound), known.prover)
 
     def _share(self, entrant: _Entrant) -> float:
-        goal, share = self.best.below, entrant.search.share
-        if goal is None or not entrant.search.proves or len(entrant.history) < 3:
-            return share
-        rivals = (e for e in self.entrants if e.lanes and e.search.proves and len(e.history) > 1)
-        is_behind = any(rival.log_effort_left(goal) < entrant.log_effort_left(goal) for rival in rivals)
-        return share * _BEHIND if is_behind else share
+        """The searches that prove divide a share of 1, by the inverse square of the gap left to each."""
+        if not entrant.search.proves:
+            return entrant.search.share
+        goal, provers = self.best.below, [e for e in self.entrants if e.lanes and e.search.proves]
+        claims = {e: e.search.share for e in provers}
+        if goal is not None:
+            gaps = {e: max(1, goal - e.bound) for e in provers if e.bound or e.spent > _WARMING_UP}
+            for e, gap in gaps.items():
+                claims[e] *= (min(gaps.values()) / gap) ** 2
+        return max(_LEAST_SHARE, claims[entrant] / sum(claims.values()))
 
     def _while_compiling(self) -> bool:
         """Search without compiled code meanwhile. It counts only if the run is stopped, so runs repeat."""

@@ -18,6 +18,7 @@ from sepopt.core.settings import Settings
 from sepopt.exact import classes
 from sepopt.exact.bounds import quick_bound
 from sepopt.exact.budget import spend_budget
+from sepopt.exact.direct import search as direct
 from sepopt.exact.levels import steps as levels
 from sepopt.exact.obstacles import counting_obstacle, unlearnable_obstacle
 from sepopt.exact.portfolio import Search, take_turns
@@ -31,9 +32,10 @@ _MANY_NODES = 6000
 SEARCHES = (
     Search(levels.suits_levels, levels.levels_steps),
     Search(annealing.suits, annealing.steps, share=0.2, proves=False, compiled=True),
+    Search(direct.suits, direct.DirectSearch, share=4, compiled=True),
     Search(levels.suits_colouring, levels.colouring_steps, proves=False),
-    Search(classes.suits, classes.steps, share=3, compiled=True),
-    Search(levels.suits_stable_sets, levels.stable_sets_steps, share=4),
+    Search(classes.suits, classes.steps, share=4, compiled=True),
+    Search(levels.suits_stable_sets, levels.stable_sets_steps, share=2),
 )
 
 

@@ -54,3 +54,18 @@ def test_a_full_disk_or_a_damaged_cache_only_costs_time(load, monkeypatch):
     double = load()
     assert double(4) == 8
     assert double.stats.cache_hits
+
+
+def test_a_changed_helper_in_another_file_is_compiled_again(load, tmp_path, monkeypatch):
+    monkeypatch.setenv("SEPOPT_COMPILE", "here")
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    (tmp_path / "doubling.py").write_text(
+        "from sepopt.core.compiled import kernel\nfrom factor import two\n"
+        "@kernel\ndef double(x):\n    return two() * x\n"
+    )
+    for two in (3, 2):
+        source = f"from sepopt.core.compiled import helper\n@helper\ndef two():\n    return {two}\n"
+        (tmp_path / "factor.py").write_text(source)
+        importlib.invalidate_caches()
+        assert load()(1) == two
+        del sys.modules["factor"]

@@ -80,7 +80,7 @@ def test_an_easy_problem_starts_no_thread(monkeypatch):
     assert sepopt.solve(random_graph(12, 0.4, 0), 3, threads=4).status == "optimal"
 
 
-def test_effort_goes_to_the_search_that_will_end_first():
+def test_effort_goes_to_the_search_with_the_best_bound():
     spent = {}
 
     def rising(rate):
