@@ -37,18 +37,22 @@ def test_a_list_without_marks_is_undirected_and_one_with_arrows_is_finished(cli,
     plain = write("plain.csv", "from,to\na,b\nb,c\n")
     run = cli("next", plain, "--json")
     assert run.json["intervene"] == ["b"] and "no marks" in run.err
+    assert sepopt.next_experiment(sepopt.read_graph(plain)).intervene == ["b"]
     assert cli("next", plain, "--edges", "unoriented", "--json").json["intervene"] == []
     assert "nothing left" in cli("next", write("done.csv", "from,to,mark\na,b,-->\nb,c,-->\n")).out
 
 
 def test_knowledge_orients_what_follows(cli, chain, write):
     tiers = write("known.txt", "/knowledge\nrequiredirect\nb c\n")
-    run = cli("next", chain, "--knowledge", tiers, "--json")
-    assert (run.json["edges"], run.json["worst_case"]) == (1, 1)
+    for graph in (chain, write("plain.csv", "from,to\na,b\nc,b\nc,d\n")):
+        run = cli("next", graph, "--knowledge", tiers, "--json")
+        assert (run.json["edges"], run.json["worst_case"]) == (1, 1)
 
 
 def test_forbidden_ends_are_infeasible_and_hidden_causes_are_refused(cli, chain, write):
     run = cli("next", chain, "--forbid", "a", "--forbid", "b", "--json")
     assert (run.status, run.json["status"], run.json["worst_case"]) == (3, "infeasible", None)
-    run = cli("next", write("hidden.dagitty", "dag { h [latent] h -> a  h -> b  a -- c }"))
+    run = cli("next", hidden := write("hidden.dagitty", "dag { h [latent] h -> a  h -> b  a -- c }"))
     assert (run.status, run.out) == (2, "") and "sepopt solve" in run.err
+    with pytest.raises(sepopt.InputError, match="latent"):
+        sepopt.next_experiment(sepopt.read_graph(hidden))

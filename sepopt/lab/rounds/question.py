@@ -28,25 +28,35 @@ class Question:
 
 def read_question(given: object, costs: object, cost: object, **reading: Unpack[ReadingKeywords]) -> Question:
     """Arrows are always trusted and Meek's rules always apply: rounds save nothing without them."""
-    chosen = reading.get("edges", "all")
-    earlier = given.graph.get("edges", "all") if isinstance(given, nx.Graph) else "all"  # type: ignore[attr-defined]
-    for edges in (chosen, earlier):
-        if edges in ("covered", "moral", "ancestral"):
-            raise InputError(f"Rounds are for an essential graph, not --edges {edges}. Use `sepopt solve`.")
-    # A graph that was read with a choice of edges keeps its arrows aside. A second choice would drop them.
-    edges = "all" if earlier != "all" else "unoriented" if chosen == "all" else chosen
-    known = graph_from(given, costs, cost, **{**reading, "edges": edges, "meek": False})
+    # A graph that has been read before says in its attributes what was set aside then.
+    before = given.graph if isinstance(given, nx.Graph) else {}
+    chosen, earlier = reading.get("edges", "all"), before.get("edges", "all")
+    for edges in {chosen, earlier} & {"covered", "moral", "ancestral"}:
+        raise InputError(f"Rounds are for an essential graph, not --edges {edges}. Use `sepopt solve`.")
+    reading["edges"] = "all" if earlier != "all" else "unoriented" if chosen == "all" else chosen
+    reading["meek"] = False
+    # The knowledge waits until it is clear which edges are arrows.
+    knowledge = reading.pop("knowledge", None) if chosen == "all" else None
+    known = graph_from(given, costs, cost, **reading)
+    if latent := known.graph.get("latent") or before.get("latent"):
+        raise InputError(f"Rounds assume no hidden causes, but {quoted(latent[0])} is latent. {_TO_SOLVE}")
     arcs, lines = _arcs_and_lines(known)
-    is_file = isinstance(given, str | os.PathLike)
-    notices = known.graph["notices"] if is_file else notices_of(known, given)
+    notices = known.graph["notices"] if isinstance(given, str | os.PathLike) else notices_of(known, given)
     notes = [note for note in notices if "--meek" not in note and "--edges unoriented" not in note]
-    if chosen == earlier == "all" and not lines and known.graph.get("unmarked"):
+    if chosen == earlier == "all" and arcs and not lines and (known.graph | before).get("unmarked"):
         arcs, lines = [], arcs
         notes = [note for note in notes if "--edges essential" not in note]
         notes.append(
             "The edges have no marks, so they count as undirected. If they are the arrows of a DAG, pass "
             "--edges essential; if those arrows are settled, --edges unoriented."
         )
+    if knowledge is not None:
+        whole = nx.DiGraph([*arcs, *lines, *((v, u) for u, v in lines)])
+        whole.add_nodes_from(known)
+        informed = graph_from(
+            whole, edges="unoriented", knowledge=knowledge, encoding=reading.get("encoding")
+        )
+        arcs, lines = _arcs_and_lines(informed)
     if (arcs or not _is_chordal(lines)) and (place := why_no_dag(arcs, lines)):
         raise InputError(
             f"Rounds need an essential graph, but no DAG fits this one, as {place}. If colliders may be "
@@ -77,8 +87,6 @@ def _is_chordal(lines: list[Pair]) -> bool:
 
 
 def _arcs_and_lines(known: Graph) -> tuple[list[Pair], list[Pair]]:
-    if latent := known.graph.get("latent"):
-        raise InputError(f"Rounds assume no hidden causes, but {quoted(latent[0])} is latent. {_TO_SOLVE}")
     pairs: dict[str, list[Pair]] = {ARC: [], LINE: []}
     for u, v, mark, *_ in [*links_of(known), *known.graph.get("known", ())]:
         if mark not in pairs:
