@@ -172,40 +172,6 @@ class Result(Shown):
         } | {key: value for key, value in optional.items() if value is not None}
 
 
-@dataclass(frozen=True)
-class IndependentSetResult:
-    """The answer of `max_weight_independent_set`.
-
-    `upper_bound` holds for every truly independent set. `inner_edges` counts the edges inside
-    `members`: 0 for the exact method, and within the promise's allowance for the others.
-    """
-
-    method: str
-    status: Status
-    stop: Stop
-    weight: Number | None
-    upper_bound: Number
-    members: list[Node]
-    inner_edges: int
-    seconds: float
-    promise: Promise | None = None
-    notes: list[str] = field(default_factory=list)
-    certified: bool = False
-
-    def to_json(self) -> dict[str, Any]:
-        """The object that `mis --json` prints."""
-        return {
-            "method": self.method,
-            "status": str(self.status),
-            "stop": str(self.stop),
-            "weight": self.weight,
-            "upper_bound": self.upper_bound,
-            "members": [json_name(node) for node in self.members],
-            "inner_edges": self.inner_edges,
-            "seconds": round(self.seconds, 4),
-        } | ({"promise": asdict(self.promise)} if self.promise else {})
-
-
 def json_name(node: Node) -> str | int:
     """A node as JSON holds it: integers stay integers, and anything else is its text."""
     return int(node) if isinstance(node, Integral) and not isinstance(node, bool) else str(node)
