@@ -188,7 +188,7 @@ def _verified(
     best: BestSet,
     clock: Clock,
 ) -> IndependentSetResult:
-    members = [problem.names[v] for v in sorted(set(best.members or ()))]
+    members = list(map(problem.names.__getitem__, sorted(set(best.members or ()))))
     weight, bound = sum(map(terms.costs.__getitem__, members)), best.bound * problem.unit
     inner_edges = _edges_among(graph, members)
     if complement:

@@ -7,7 +7,7 @@ import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-from sepopt.core.compiled import kernel, lowest_one
+from sepopt.core.compiled import is_ready, kernel, lowest_one
 from sepopt.independent import rules
 
 Ints = NDArray[np.int64]
@@ -21,6 +21,14 @@ for _, _function in inspect.getmembers(rules, inspect.isfunction):
 # The process that compiles a kernel looks for it in its function's module.
 rules.reduce.__module__ = rules.lift.__module__ = __name__
 reduce, lift = kernel(rules.reduce), kernel(rules.lift)
+
+
+def are_rules_ready() -> bool:
+    if all(getattr(compiled, "signatures", None) for compiled in (reduce, lift)):
+        return True
+    array = np.zeros(0, np.int64)
+    state = rules.State._make([array] * len(rules.State._fields))
+    return is_ready(lift, state, array) and is_ready(reduce, state, 0, True)
 
 
 @kernel

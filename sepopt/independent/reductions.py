@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Sequence
-from itertools import accumulate, chain, compress
+from itertools import accumulate, chain
 from typing import Any
 
 import numpy as np
@@ -19,9 +19,12 @@ _PYTHON_WORK, _COMPILED_WORK = 5_000, 1_000_000
 
 
 def is_loaded() -> bool:
-    """Whether the compiled rules can run without a wait."""
-    reduce = getattr(sys.modules.get("sepopt.independent.kernels"), "reduce", None)
-    return bool(getattr(reduce, "signatures", None))
+    """Whether the compiled rules can run without a wait. Once numba is there, they are made ready."""
+    if "numba" not in sys.modules:
+        return False
+    from sepopt.independent.kernels import are_rules_ready
+
+    return are_rules_ready()
 
 
 class Reduction:
@@ -36,8 +39,8 @@ class Reduction:
         n, used = len(weights), len(ends)
         self.is_compiled = (
             settings.uses("compiled")
-            and n + used >= (_LEAST_IF_LOADED if is_loaded() else _LEAST_TO_LOAD)
             and sum(weights) < 1 << 62
+            and (n + used >= _LEAST_TO_LOAD or (n + used >= _LEAST_IF_LOADED and is_loaded()))
         )
         zeros, copy = self._zeros, self._copy
         self._state = g = rules.State(
@@ -114,4 +117,4 @@ class Reduction:
         for v in members:
             chosen[v] = 1
         self._runner.lift(self._state, chosen)
-        return list(compress(range(len(chosen)), self._list(chosen)))
+        return list(np.flatnonzero(chosen).tolist())
