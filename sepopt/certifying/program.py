@@ -203,40 +203,31 @@ class Program(LevelModel):
 
     def _add_core(self, core: Core, failure: Failure | None = None) -> None:
         """The search that justifies the row can wait until a bound rests on it."""
-        problem, listed = (
-            self.problem,
-            {v: (max(low, self.ranges[v][0]), high) for v, low, high in core.nodes},
-        )
-
-        def groups() -> list[Group]:
-            is_colouring = problem.kind == "separating" and not failure
-            spans = (
-                {v: (low, high) for v, low, high in core.nodes} if is_colouring else self._full_spans | listed
-            )
-            edges = (
-                core.edges if self.missed else [e for e in problem.edges if e[0] in spans and e[1] in spans]
-            )
-            answer: Failure | Rows | None = failure
-            if not answer:
-                search = self._search_on(edges) if self.missed or is_colouring else self._search
-                answer = self._ask(search, spans, list(listed), math.inf)
-            if not isinstance(answer, Failure):
-                raise VerificationError("A cut of the search is invalid. Please report this input.")
-            return self._core_groups(spans, {*listed, *chain(*core.edges)}, edges, answer)
-
+        step = Step("core", search=lambda: self._refute(core, failure))
         counted = ((v, low, high, 1) for v, low, high in core.nodes)
-        self._add(Step("core", search=groups), counted, len(listed) - 1, summed(self.excuses(core.edges), -1))
+        self._add(step, counted, len(core.nodes) - 1, summed(self.excuses(core.edges), -1))
+
+    def _refute(self, core: Core, answer: Failure | Rows | None) -> list[Group]:
+        """A colouring's core lists all its nodes; any other may rest on nodes that have any weight."""
+        listed = {v: (max(low, self.ranges[v][0]), high) for v, low, high in core.nodes}
+        is_colouring = self.problem.kind == "separating" and not answer
+        spans, edges = listed if is_colouring else self._full_spans | listed, core.edges
+        if not self.missed:
+            edges = [(u, v) for u, v in self.problem.edges if u in spans and v in spans]
+        if not answer:
+            search = self._search_on(edges) if self.missed or is_colouring else self._search
+            answer = self._ask(search, spans, list(listed), math.inf)
+        if not isinstance(answer, Failure):
+            raise VerificationError("A cut of the search is invalid. Please report this input.")
+        return self._core_groups(spans, {*listed, *chain(*core.edges)}, edges, answer)
 
     def _core_groups(
         self, spans: Spans, kept: Collection[int], edges: Sequence[Edge], failure: Failure
     ) -> list[Group]:
         nodes = {*kept, *ones(failure.nodes)}
         inside = [self.names[v] for edge in edges if nodes.issuperset(edge) for v in edge]
-        return [
-            [x for v in sorted(nodes) for x in (self.names[v], *spans[v])],
-            inside,
-            failure.entries(self.names),
-        ]
+        ranges = [x for v in sorted(nodes) for x in (self.names[v], *spans[v])]
+        return [ranges, inside, failure.entries(self.names)]
 
     def _fit_size_limit(self, levels: Sequence[int], edges: list[Edge]) -> Rows | None:
         """Rows no heavier than these within the size limit; else add a core, loosened cheapest first."""

@@ -76,7 +76,6 @@ def test_the_optima_of_the_instances_are_certified(path, name, costs, m, kind, o
 
 def test_large_cliques_need_profiles_and_dense_graphs_need_sets(path, monkeypatch):
     assert "profile" in certified(path, random_graph(17, 1, 0), 6, True)[2]
-    assert "profile" in certified(path, nx.complete_graph(134), 132, True)[2]
     monkeypatch.setattr(cases, "_PATIENCE", 0)
     graph = nx.mycielski_graph(4)
     for size in (1, 10**30):

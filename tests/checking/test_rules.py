@@ -8,6 +8,7 @@ from itertools import combinations, product
 import pytest
 
 from sepopt.checking import certificates as checker
+from sepopt.core.antichains import lightest_profiles
 from tests.checking.support import is_true, lines_of
 
 
@@ -138,6 +139,32 @@ GUARDS = {
 }
 
 
+CHERRY = {"costs": [1, 1, 1], "edges": [(0, 2), (1, 2)], "m": 2}
+TWO_CHOICES = "core 0 1 1 1 1 1 2 1 1 ; 0 2 1 2 ; 0 1 1 1 1 2 2 0"
+# Steps that would pass if one of a rule's conditions were forgotten.
+NEAR_MISSES = {
+    "a free vector under a size limit": (claim(**CHERRY, max_size=1), "limit 0 1 ; 2"),
+    "sliding with one-way needs": (claim(**CHERRY, kind="mixed", alone=[[2, 0], [2, 1]]), "limit 0 1 ; 2"),
+    "a needed one with an allowance": (edge(m=2, kind="strong", allowance=1), "limit 1 1 ; 0"),
+    "an edge of no importance": (edge(importance=[0]), "clique 1 0 0 ; 0 1"),
+    "twins with other needs": (claim(**CHERRY, kind="mixed", alone=[[0, 2]]), "twins 0 1"),
+    "profiles with an allowance": (edge(m=4, kind="strong", allowance=1), "profiles 1 ; 0 1 ; 2"),
+    "chains among rows that may be nested": (edge(), "core 0 0 1 1 0 1 ; 0 1 ; -2 0 1"),
+    "colours with a circle": (edge(kind="mixed", alone=[[0, 1]]), "core 0 0 1 1 0 1 ; 0 1 ; 0 0"),
+    "colours under a size limit": (edge(max_size=0), "core 0 0 1 ; ; 0 1 1 -1 1"),
+    "colours that not all can take": (edge(), "core 0 0 1 1 0 0 ; 0 1 ; 0 0"),
+    "a colour that is in use": (claim(**CHERRY), TWO_CHOICES),
+    "columns that a choice tells apart": (claim(**CHERRY, kind="strong"), TWO_CHOICES),
+}
+
+
+@pytest.mark.parametrize("name", NEAR_MISSES)
+def test_a_rule_is_refused_where_its_theorem_fails(name):
+    fields, step = NEAR_MISSES[name]
+    with pytest.raises(checker.Refused, match=f"^line 2, {step.split()[0]}: (?!its numbers)"):
+        checker.check(lines_of(fields, step))
+
+
 @pytest.mark.parametrize("message", FORGERIES)
 def test_without_this_check_a_false_claim_passes(message, monkeypatch):
     assert not is_true(FORGERIES[message][0])
@@ -175,6 +202,14 @@ def test_every_antichain_fits_a_profile_and_every_profile_is_met(m):
         most[len(chosen)] = max(most.get(len(chosen), 0), sum(x.bit_count() <= 1 for x in chosen))
     for size in range(2, 12):
         assert checker.antichain_profiles(m, size, 1) == ([[most[size]]] if size in most else [])
+
+
+@pytest.mark.parametrize(("m", "size"), [(6, 14), (7, 30), (8, 41), (9, 60), (132, 134)])
+def test_the_searchs_profiles_are_the_checkers(m, size):
+    theirs = lightest_profiles(m, size)
+    ours = checker.antichain_profiles(m, size, len(theirs[0]))
+    assert all(list(profile) in ours for profile in theirs)
+    assert all(any(all(map(int.__le__, profile, other)) for other in theirs) for profile in ours)
 
 
 def test_random_antichains_of_longer_vectors_fit_a_profile():
