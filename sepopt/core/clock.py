@@ -41,6 +41,9 @@ class Clock:
         self.stop = Stop.FINISHED
         self.effort = 0.0
         self._enders: list[Callable[[], object]] = []
+        # `check` calls `pause` once the effort has passed `pause_at`.
+        self.pause_at = math.inf
+        self.pause: Callable[[], None] = lambda: None
         # Does a little useful work during `wait_a_moment`, or returns False.
         self.pastime: Callable[[], bool] = lambda: False
 
@@ -80,6 +83,8 @@ class Clock:
 
     def check(self) -> None:
         """Raise `Stopped` if the work must end."""
+        if self.effort > self.pause_at:
+            self.pause()
         if time.perf_counter() >= self.deadline:
             raise Stopped
 

@@ -10,14 +10,16 @@ import threading
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 
 from sepopt.core.clock import Clock, Stopped
 from sepopt.core.incumbent import Incumbent, Steps
 from sepopt.core.settings import Settings
+from sepopt.exact.slicing import in_slices
 
-# Easy problems end before this effort. They start no thread and load no compiled code.
-_EASY = 0.4
+# Easy problems end before this effort. They use one core and load no compiled code.
+_EASY = 0.3
 # Long turns lose less at handovers, and short ones share findings sooner.
 _SHORTEST_TURN, _LONGEST_TURN, _TURNS_SO_FAR = 0.03, 0.25, 40
 # The share of a search whose bound lags far behind, in case it ends first after all.
@@ -32,8 +34,8 @@ class Search:
     """`steps` improves an incumbent that it `suits`, and `share` weighs its claim to effort.
 
     If the steps have a method `split(incumbent, clock)`, it hands part of their tree to new steps, or
-    returns None. A search that `proves` can settle a problem alone. A `compiled` one releases the
-    interpreter, so it can run beside any other.
+    returns None. A search that `proves` can settle a problem alone. A `compiled` one takes short steps
+    and releases the interpreter, so it can run beside any other.
     """
 
     suits: Callable[[Incumbent, Settings], bool]
@@ -110,6 +112,7 @@ class _Portfolio:
         self.searches: list[Search] = []
         self.entrants: list[_Entrant] = []
         self.threads, self.spent = 1, 0.0
+        self.closing = ExitStack()
         self.pool: ThreadPoolExecutor | None = None
         self.pending: deque[tuple[_Entrant, _Lane, float, Future[float]]] = deque()
         self.spare: _Portfolio | None = None
@@ -126,7 +129,10 @@ class _Portfolio:
                     best.bound = 0  # Its progress is judged by a bound of its own.
                 else:
                     best.lessons = self.best.lessons
-                lane = _Lane(best, clock, search.steps(best, self.settings, clock))
+                steps = search.steps(best, self.settings, clock)
+                if not search.compiled:
+                    steps = self.closing.enter_context(closing(in_slices(steps, clock)))
+                lane = _Lane(best, clock, steps)
                 self.entrants.append(_Entrant(search, [lane]))
         for entrant in self.entrants:
             entrant.debt = 0
@@ -239,6 +245,9 @@ class _Portfolio:
         self.caller.drop(self.clock)
         if self.pool:
             self.pool.shutdown(cancel_futures=True)
+        self.closing.close()
+        if self.spare:
+            self.spare.close()
         # How far an unfinished turn got depends on timing, and must not reach later searches.
         was_cut_short = any(lane.best.lessons is self.best.lessons for _, lane, *_ in self.pending)
         if was_cut_short and self.caller.remaining():

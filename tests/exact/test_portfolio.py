@@ -75,7 +75,7 @@ def test_a_split_tree_gives_the_optimum_and_repeats(threads):
         assert len(runs) == 1
 
 
-def test_an_easy_problem_starts_no_thread(monkeypatch):
+def test_an_easy_problem_starts_no_worker(monkeypatch):
     monkeypatch.setattr(portfolio, "ThreadPoolExecutor", None)
     assert sepopt.solve(random_graph(12, 0.4, 0), 3, threads=4).status == "optimal"
 
@@ -117,11 +117,24 @@ def test_a_stop_keeps_what_a_stuck_turn_found():
     assert (outer.stop, rows) == ("time_limit", [0, 1, 2, 3])
 
 
-def test_an_error_in_another_thread_reaches_the_caller():
+@pytest.mark.parametrize("threads", [1, 2])
+def test_an_endless_step_keeps_no_other_search_waiting(threads):
+    def endless(best, settings, clock):
+        yield sum(1 for _ in idle(best, settings, clock))
+
+    best, before = incumbent(random_graph(3, 1, 0)), set(threading.enumerate())
+    searches = [entered(endless), entered(Enumeration, compiled=True)]
+    take_turns(searches, best, Settings(threads=threads), Clock())
+    assert best.is_proved
+    assert set(threading.enumerate()) <= before
+
+
+@pytest.mark.parametrize("compiled", [False, True])
+def test_an_error_in_another_thread_reaches_the_caller(compiled):
     def broken(best, settings, clock):
         yield 1 / 0
 
-    searches = [entered(idle), entered(broken, compiled=True)]
+    searches = [entered(idle), entered(broken, compiled=compiled)]
     with pytest.raises(ZeroDivisionError):
         take_turns(searches, incumbent(random_graph(4, 1, 0)), Settings(threads=2), Clock())
 
