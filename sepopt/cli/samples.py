@@ -3,7 +3,7 @@
 import argparse
 
 from sepopt.cli.files import Outputs, add_output_argument
-from sepopt.cli.inputs import add_graph_arguments, load_graph
+from sepopt.cli.inputs import add_graph_arguments, reading_keywords
 from sepopt.cli.output import warn
 
 
@@ -19,11 +19,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from sepopt.core.terms import adjacent_pairs
+    from sepopt.io.reading import read_graph
     from sepopt.lab.sheet import check_sheet_path, samples
     from sepopt.views.recovery_protocol import sample_sizes
     from sepopt.views.recovery_sheet import as_csv, headline
 
-    outputs, graph = Outputs(args, check_sheet_path), load_graph(args)
+    outputs = Outputs(args, check_sheet_path)
+    # The plan is made, so the notices on how to plan come too late.
+    graph = read_graph(args.graph, args.costs, **reading_keywords(args))
     sheet = samples(graph, args.design, args.samples, args.seed)
     advice = f"{headline(sheet)}\n{sample_sizes(len(adjacent_pairs(graph)))}"
     if outputs.paths:

@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from sepopt.lab import simulate
-    from sepopt.views.recovery_simulation import hidden_causes, size
+    from sepopt.views.recovery_simulation import headline
 
     args.edges = "all"
     outputs, dag = Outputs(args, str), load_graph(args)
@@ -48,12 +48,7 @@ def run(args: argparse.Namespace) -> int:
         treatment=args.treatment,
         controls=args.controls,
     )
-
-    def write(path: str) -> None:
-        drawn.write(path)
-        print(f"Wrote {size(drawn)} to {path}.")
-
-    outputs.write(write)
-    if drawn.latents and not outputs.status():
-        print(hidden_causes(drawn))
+    outputs.write(drawn.write)
+    if not outputs.status():
+        print(headline(drawn))
     return outputs.status()

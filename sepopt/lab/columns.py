@@ -36,7 +36,7 @@ class Measured:
     lines: Sequence[int] = ()
 
     def __len__(self) -> int:
-        return max(map(len, (*self.columns.values(), *self.labels.values())), default=0)
+        return max([0, *map(len, self.columns.values()), *map(len, self.labels.values())])
 
     def error(self, row: int, message: str) -> InputError:
         place = self.source.place(self.lines[row]) if self.lines else f"{self.source.name}, row {row + 1}"
@@ -119,7 +119,7 @@ def measured_in(table: Any, place: str, needed: Sequence[Node], optional: Sequen
         label: [as_label(value) for value in table[name]]
         for label, name in label_headings(names, (*needed, *optional)).items()
     }
-    if len({len(column) for column in (*columns.values(), *labels.values())}) > 1:
+    if len({*map(len, columns.values()), *map(len, labels.values())}) > 1:
         raise InputError(f"{place}: its columns differ in length. Give each one value for each sample.")
     return Measured(Source(place, b""), columns, labels, set(by_text))
 

@@ -17,7 +17,8 @@ from sepopt.lab.shifts import Shift
 # A shift of the second node when the first is treated, in standard deviations, if it can be measured.
 Measure = Callable[[Node, Node], Shift | None]
 
-_MOST_PAIRS = 150
+# A sample of the pairs is enough.
+_MOST_PAIRS = 60
 _FEWEST_PAIRS = 10
 _NEARLY_ALL = 0.8
 # A standard normal lies beyond this once in 20 draws, and the smaller of two has this median size.
@@ -96,8 +97,8 @@ def silence_misleads(decided: Sequence[Probe], notes: list[str]) -> bool:
     both = sum((v, u) in silent for u, v in silent)
     if misleads := both >= 4 and 4 * both >= len(silent):
         notes.append(
-            f"Warning: in {both // 2} edges neither end moves the other, although they are correlated. Hidden "
-            "causes outweigh the edges, or these are no edges, so no edge was reversed for lack of an effect."
+            f"Warning: in {both // 2} edges neither end moves the other, although they are correlated. "
+            "Hidden causes outweigh the edges, or these are no edges, so silence reversed no edge."
         )
     return misleads
 

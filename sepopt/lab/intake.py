@@ -129,7 +129,7 @@ class Intake:
                     f"Experiment {number}: {names} held one value in some rows and varied in the rest, "
                     f"which was read as knockouts beside controls. {_SAY_SO}"
                 )
-                always = frozenset(self.useful[number]) - fixed.keys()
+                always = frozenset(self.useful[number]).difference(fixed)
                 targets = [always | {v for v in fixed if fixed[v][row]} for row in range(len(table))]
                 parts.append((table, [Group(each, "", str(number)) for each in targets]))
             elif doubted := [*fixed] or [v for v in varying if changes_midway(columns[v])]:

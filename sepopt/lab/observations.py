@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from sepopt.core.errors import InputError, counted, listing
 from sepopt.core.terms import Node
 from sepopt.lab.columns import Measured, present
-from sepopt.lab.conditions import Outsider, Targets
+from sepopt.lab.conditions import Outsider, Protocol, Targets
 from sepopt.lab.experiments import Column, Rows
 
 Codes = NDArray[np.intp]
@@ -76,6 +76,20 @@ class Observations:
     def natural(self, node: Node) -> Rows:
         """The rows in which a node was measured, and was free to follow its causes."""
         return present(self.columns[node]) & ~self.treated(node)
+
+    def label(self, groups: Sequence[int], cause: Node, protocol: Protocol) -> int | str:
+        """The experiments or conditions that these groups, in which `cause` is treated, come from."""
+        found = [self.groups[g] for g in groups]
+        names: list[int | str] = [*dict.fromkeys(group.condition or group.batch for group in found)]
+        if "" in names:
+            names = [
+                protocol.label(number)
+                for number, members in enumerate(map(set, protocol.interventions), 1)
+                if cause in members and any(group.targets <= members for group in found)
+            ]
+        if len(names) != 1:
+            return listing(sorted(names, key=str), 3) or f"with {cause} treated"
+        return int(names[0]) if str(names[0]).isdecimal() and not protocol.conditions else names[0]
 
 
 def gather(parts: Sequence[tuple[Measured, Sequence[Group]]], notes: list[str]) -> Observations:

@@ -92,15 +92,13 @@ class Prober:
         if not tests.drift and any(parents := tests.parents(found)):
             by_value = self._by_value(tests, [], partial(varies, seen))
             if cuts_parents(parents, by_value, self.alpha):
-                self.notes.append(
-                    "Treated targets no longer follow their causes, so their values were used too."
-                )
+                self.notes.append("Treated targets no longer follow their causes, so their values were used.")
                 # The values may be no more than the noise of measuring a knockout, so silence says nothing.
                 return found + [probe.without_silence() for probe in by_value]
         if tests.unchanged:
             self.notes.append(
-                f"Treating {listing(list(dict.fromkeys(tests.unchanged)), 5)} changed nothing in the target's "
-                "own column. Check that it worked, or if the values were set at random, pass --random-values."
+                f"Treating {listing(list(dict.fromkeys(tests.unchanged)), 5)} changed nothing in its own "
+                "column. Check that it worked, or if the values were set at random, pass --random-values."
             )
         return found
 
@@ -110,6 +108,7 @@ class Prober:
         found = []
         for groups, experiment in experiments_in(tests.seen):
             if members := tuple(node for node in experiment.members if is_usable(node, experiment)):
-                label = tests.label(groups, members[0])
-                found += self._run([replace(experiment, number=label, members=members)], notes)  # type: ignore[arg-type]
+                probes = self._run([replace(experiment, members=members)], notes)
+                label = tests.seen.label(groups, members[0], self.protocol)
+                found += [replace(probe, experiment=label) for probe in probes]
         return found

@@ -58,8 +58,10 @@ def changes_midway(column: Column) -> bool:
     if not 0.3 < (np.diff(values) > 0).mean() < 0.7:
         return False
     ranks = values.argsort(kind="stable").argsort() - (len(values) - 1) / 2
-    # Kolmogorov's limit: a random order passes 3 with a chance of 3e-8.
-    return bool(abs(np.cumsum(ranks)).max() > 3 * np.sqrt(ranks @ ranks))
+    before = np.arange(1, len(values))
+    # Wilcoxon's test at every row. A random order passes 6 less than once in a million times.
+    errors = ranks.std() * np.sqrt(before * (len(values) - before) / len(values))
+    return bool((abs(np.cumsum(ranks)[:-1]) / errors).max() > 6)
 
 
 def experiments_in(seen: Observations) -> Iterator[tuple[list[int], Experiment]]:

@@ -3,6 +3,8 @@
 This takes the noise to be roughly normal, on the scale on which it is most nearly so.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.special import ndtri, stdtr
 
@@ -29,7 +31,7 @@ def symmetric(column: Column, natural: Rows) -> Floats:
         return column
     # Without an offset, one value near 0 would be far out on the scale of logarithms.
     offset = float(np.quantile(values[values > 0], 0.05))
-    scales = [lambda x: x, np.sqrt, lambda x: np.log(x + offset)]
+    scales: list[Callable[[Floats], Floats]] = [lambda x: x, np.sqrt, lambda x: np.log(x + offset)]
     best = max(scales, key=lambda scale: np.corrcoef(scale(values[middle]), ndtri(shares[middle]))[0, 1])
     return np.asarray(best(np.maximum(column, 0)))
 

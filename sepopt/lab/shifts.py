@@ -126,7 +126,7 @@ def p_silent(
 
 
 def _p_short(predictions: Sequence[tuple[Shift, float, float]]) -> float:
-    """Each shortfall is weighed by how clearly it would show. A shift the other way is no further evidence."""
+    """Each shortfall is weighed by how clearly it would show. A shift the other way counts as none."""
     total = weights = 0.0
     for seen, predicted, variance in predictions:
         noise = np.sqrt(seen.error**2 + _MARGIN**2 * variance)

@@ -79,7 +79,7 @@ class Simulation(Shown):
         controls = max(map(len, self.control.values()), default=0)
         tables = [*self.data, *[self.control] * bool(controls)]
         return {"experiment": numbers + [0] * controls, "targets": targets + [[]] * controls} | {
-            node: np.concatenate([table[node] for table in tables] or [[]]) for node in self.noise
+            node: np.concatenate([table[node] for table in tables] or [np.empty(0)]) for node in self.noise
         }
 
     def write(self, folder: FilePath) -> None:
@@ -98,7 +98,9 @@ class Simulation(Shown):
             targets = columns.pop("targets")
             write_atomically(file, _as_csv(columns, labels, targets))
             return
-        tables = {"control.csv": ([], _as_csv(self.control, {}, None))} if self.control else {}
+        tables: dict[str, tuple[list[Node], bytes]] = (
+            {"control.csv": ([], _as_csv(self.control, {}, None))} if self.control else {}
+        )
         for j, (members, table) in enumerate(zip(self.interventions, self.data, strict=True)):
             is_mixed = self.treatment != "random" and not self.control
             targets = (
@@ -193,7 +195,7 @@ def simulate(
             for u in arcs.pred[v]:
                 drawn[v] += weights[u, v] * drawn[u]
             if v in treated:
-                changed = {"random": own[v], "knockout": _KNOCKED_OUT, "shift": drawn[v] + _SHIFT}[treatment]
+                changed = {"random": own[v], "shift": drawn[v] + _SHIFT}.get(treatment, _KNOCKED_OUT)
                 drawn[v] = np.where(treated[v], changed, drawn[v])
         return drawn
 

@@ -1,15 +1,15 @@
 """For samples that were treated or left alone: the test that fits how each target was treated."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from sepopt.core.design import ones
-from sepopt.core.errors import InputError, listing
+from sepopt.core.errors import InputError
 from sepopt.core.terms import Node
-from sepopt.lab import drift, invariance
+from sepopt.lab import drift
 from sepopt.lab.columns import present
 from sepopt.lab.conditions import Protocol
 from sepopt.lab.contrasts import FEWEST_FOR_RANKS, Contrast, contrasts_of
@@ -18,9 +18,12 @@ from sepopt.lab.observations import Observations
 from sepopt.lab.screens import FEWEST_GROUPS, few_shift, symmetric
 from sepopt.lab.shifts import Shift, adjusted, normal_scores, p_silent, shift_of
 from sepopt.lab.statistical import MOST_LEVELS, indicators
+from sepopt.lab.together import Together
 
 # Of two tests of one question, the one that decides most cases gets this share of the chance of error.
 _MAIN_SHARE = 0.9
+# Each arrow that is found rules out some sets of parents, which may show further arrows.
+_PASSES = 3
 
 # The evidence of a shift, and the shifts of level and of spread that it rests on.
 _Test = tuple[Evidence, Shift | None, Shift | None]
@@ -48,7 +51,6 @@ class TreatedTests:
             if self._is_numeric(node)
         }
         self.symmetric = cache(lambda node: symmetric(seen.columns[node], self.natural(node)))
-        self.fits: dict[tuple[object, ...], tuple[list[Node], Floats, float] | None] = {}
         self.targets = [node for node in nodes if node in seen.groups_of and node in seen.columns]
         experiments = [frozenset(members) for members in protocol.interventions if not protocol.conditions]
         self.contrasts = {node: contrasts_of(node, seen, experiments) for node in self.targets}
@@ -58,23 +60,19 @@ class TreatedTests:
 
     def probes(self, asked: Sequence[int]) -> list[Probe]:
         """Test each target against the nodes that are `asked` of it."""
-        found, compared = [], []
+        found, compared, untested = [], [], {}
         for u, cause in enumerate(self.nodes):
             if cause not in self.contrasts or not asked[u]:
                 continue
             effects = [v for v in ones(asked[u]) if self.nodes[v] in self.seen.columns]
-            own = [(self._probe(u, effects, each), each) for each in self.contrasts[cause] or [None]]
-            untested = [
+            ways: Sequence[Contrast | None] = self.contrasts[cause]
+            own = [(self._probe(u, effects, each), each) for each in ways or [None]]
+            untested[u] = [
                 v for v in effects if self.adjacent[u] >> v & 1 and not any(v in p.evidence for p, _ in own)
             ]
-            found += [*(probe for probe, _ in own), *self._together(u, untested)]
+            found += [probe for probe, _ in own]
             compared += [(probe, each) for probe, each in own if each and each.fewest >= FEWEST_FOR_RANKS]
-        if invariance.is_misfit([fitted[1] for fitted in self.fits.values() if fitted], self.alpha):
-            self.notes.append(
-                "Warning: a linear model does not fit these data, so targets that were treated together "
-                "cannot be told apart. If effects multiply, give logarithms."
-            )
-            found = [replace(probe, evidence={}) if probe.entangled else probe for probe in found]
+        found += self._together(untested, found)
         parents = self.parents(found)
         # A parent's own drift would pass for a shift.
         for probe, contrast in compared if not self.drift else ():
@@ -82,6 +80,18 @@ class TreatedTests:
         if drift.silence_misleads(self._decided(found), self.notes):
             found = [probe.without_silence() for probe in found]
         self._note_failed(compared, self.parents(found))
+        return found
+
+    def _together(self, untested: Mapping[int, Sequence[int]], others: Sequence[Probe]) -> list[Probe]:
+        tests = Together(self.seen, self.protocol, self.nodes, self.adjacent, self.scores.keys(), self.drift)
+        found: list[Probe] = []
+        for _ in range(_PASSES if any(untested.values()) else 0):
+            found = tests.probes(untested, self.parents([*others, *found]), self.alpha)
+        if tests.is_misfit(self.alpha):
+            self.notes.append(
+                "Warning: a linear model does not fit these data, so targets that were treated together "
+                "cannot be told apart. If effects multiply, give logarithms."
+            )
         return found
 
     def _decided(self, probes: Sequence[Probe]) -> list[Probe]:
@@ -96,7 +106,7 @@ class TreatedTests:
             own = self.seen.columns[cause][contrast.rows]
             if is_open and cause in self.scores and (measured := present(own)).all():
                 level = normal_scores(own, measured)
-                features = level, abs(contrast.residuals(level))
+                features = level, abs(contrast.centred(level))
                 if all(shift_of(contrast, values, 0.0).p_value > self.alpha for values in features):
                     self.unchanged.append(cause)
 
@@ -108,20 +118,6 @@ class TreatedTests:
             for v in ones(probe.moved & self.adjacent[probe.cause]):
                 found[v] |= 1 << probe.cause
         return found
-
-    def label(self, groups: Sequence[int], cause: Node) -> int | str:
-        """The conditions or experiments from which these groups come."""
-        found = [self.seen.groups[g] for g in groups]
-        names: list[int | str] = [*dict.fromkeys(group.condition or group.batch for group in found)]
-        if "" in names:
-            names = [
-                self.protocol.label(number)
-                for number, members in enumerate(self.protocol.interventions, 1)
-                if cause in members and any(group.targets <= set(members) for group in found)
-            ]
-        if len(names) != 1:
-            return listing(sorted(names, key=str), 3) or f"with {cause} treated"
-        return int(names[0]) if str(names[0]).isdecimal() and not self.protocol.conditions else names[0]
 
     def _is_numeric(self, node: Node) -> bool:
         column = self.seen.columns[node]
@@ -148,13 +144,13 @@ class TreatedTests:
     def _probe(self, u: int, effects: Sequence[int], whole: Contrast | None) -> Probe:
         cause = self.nodes[u]
         groups = self.seen.groups_of[cause] if whole is None else np.unique(whole.group[whole.on]).tolist()
-        probe = Probe(self.label(groups, cause), 1 << u, u)
+        probe = Probe(self.seen.label(groups, cause, self.protocol), 1 << u, u)
         is_few = whole is None or whole.fewest < FEWEST_FOR_RANKS
         probe.is_screened = is_few and len(self.seen.pooled.groups) > FEWEST_GROUPS
         tested = {v: test for v in effects if (test := self._moves(cause, self.nodes[v], whole, []))}
         probe.evidence = {v: test[0] for v, test in tested.items()}
-        for v, test in tested.items() if whole else ():
-            probe.evidence[v] = self._with_silence(probe, v, whole, test, [])
+        if whole:
+            probe.evidence = {v: self._with_silence(probe, v, whole, test, []) for v, test in tested.items()}
         return probe
 
     def _look_again(self, probe: Probe, whole: Contrast, parents: Sequence[int]) -> None:
@@ -198,7 +194,7 @@ class TreatedTests:
         plain, *known = (self.scores[node][contrast.rows] for node in (effect, *causes))
         values = adjusted(contrast, plain, known)
         level = shift_of(contrast, values, floor)
-        spread = shift_of(contrast, abs(contrast.residuals(values)), floor)
+        spread = shift_of(contrast, abs(contrast.centred(values)), floor)
         p_value = min(1.0, level.p_value / _MAIN_SHARE, spread.p_value / (1 - _MAIN_SHARE))
         unit = column[~contrast.on].std() or column.std() or 1.0
         return Evidence(p_value, 1.0, contrast.shift(column) / float(unit)), level, spread
@@ -214,7 +210,9 @@ class TreatedTests:
         features = list(indicators(level, counts).T)
         return features + [1 - sum(features)] * (len(features) > 1)
 
-    def _with_silence(self, probe: Probe, v: int, whole: Contrast, test: _Test, causes: list[Node]) -> Evidence:
+    def _with_silence(
+        self, probe: Probe, v: int, whole: Contrast, test: _Test, causes: list[Node]
+    ) -> Evidence:
         (evidence, level, spread), u, effect = test, probe.cause, self.nodes[v]
         if evidence.p_value <= self.alpha or not self.adjacent[u] >> v & 1:
             return evidence
@@ -231,7 +229,9 @@ class TreatedTests:
         if level is None:
             outcomes = [adjusted(contrast, y) for y in self._levels(effect, contrast)]
             floor = self.drift.get(effect, 0.0)
-            p_values = [p_silent(contrast, x, y, given, shift_of(contrast, y, floor), None)[0] for y in outcomes]
+            p_values = [
+                p_silent(contrast, x, y, given, shift_of(contrast, y, floor), None)[0] for y in outcomes
+            ]
             return replace(evidence, p_large=min(1.0, min(p_values) * len(p_values)))
         # A shift of few samples was measured on another scale.
         y = (self.scores[effect] if spread else self.symmetric(effect))[contrast.rows]
@@ -249,55 +249,3 @@ class TreatedTests:
         level = np.unique(column, return_inverse=True)[1]
         on, off = (np.bincount(level, side) / side.sum() for side in (contrast.on, ~contrast.on))
         return np.where(present(column) & (off[level] > 0), on[level] / np.maximum(off[level], 1e-12), np.nan)
-
-    def _together(self, u: int, effects: Sequence[int]) -> Iterator[Probe]:
-        cause = self.nodes[u]
-        mixed = [g for g in self.seen.groups_of[cause] if len(self.seen.groups[g].targets) > 1]
-        kinds: dict[tuple[object, str], list[int]] = {}
-        for g in mixed if effects else ():
-            kinds.setdefault((self.seen.groups[g].targets, self.seen.groups[g].batch), []).append(g)
-        for groups in kinds.values():
-            probe, targets = Probe(self.label(groups, cause), 1 << u, u), self.seen.groups[groups[0]].targets
-            for v in (v for v in effects if self.nodes[v] not in targets):
-                probe.entangled |= 1 << v
-                reference = self._reference(groups[0], cause, self.nodes[v])
-                if reference and (fitted := self._fitted(v, reference, tuple(groups))) and cause in fitted[0]:
-                    neighbours, p_values, effect = fitted
-                    if found := invariance.evidence_for(
-                        neighbours.index(cause), p_values, self.alpha, effect
-                    ):
-                        probe.evidence[v] = found
-            yield probe
-
-    def _reference(self, treated: int, cause: Node, effect: Node) -> tuple[int, ...]:
-        """The controls of the batch, or else the largest group in which neither node is treated."""
-        batch = self.seen.groups[treated].batch
-        free = {
-            g: group
-            for g, group in enumerate(self.seen.groups)
-            if group.batch == batch and not {cause, effect} & group.targets
-        }
-        controls = tuple(g for g, group in free.items() if not group.targets)
-        return controls or tuple(sorted(free, key=lambda g: -self.seen.sizes[g])[:1])
-
-    def _fitted(
-        self, v: int, reference: tuple[int, ...], groups: tuple[int, ...]
-    ) -> tuple[list[Node], Floats, float] | None:
-        if (key := (v, reference, groups)) not in self.fits:
-            self.fits[key] = self._fits(*key)
-        return self.fits[key]
-
-    def _fits(
-        self, v: int, reference: tuple[int, ...], groups: tuple[int, ...]
-    ) -> tuple[list[Node], Floats, float] | None:
-        effect = self.nodes[v]
-        neighbours = [self.nodes[w] for w in ones(self.adjacent[v]) if self.nodes[w] in self.scores]
-        if effect not in self.scores:
-            return None
-        table = np.column_stack([self.seen.columns[node] for node in (*neighbours, effect)])
-        whole = np.isfinite(table).all(axis=1)
-        before, after = (table[whole & self.seen.rows_of(chosen)] for chosen in (reference, groups))
-        p_values = invariance.fits(before, after, self.drift.get(effect, 0.0))
-        if p_values is None:
-            return None
-        return neighbours, p_values, float((after[:, -1].mean() - before[:, -1].mean()) / before[:, -1].std())

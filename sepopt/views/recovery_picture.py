@@ -1,11 +1,13 @@
-"""Recovered arrows as a picture, in layers, with causes above their effects."""
+"""Recovered arrows as a picture: in layers, with causes above their effects, or if large as a network."""
 
+from collections import Counter
 from itertools import pairwise
 from statistics import fmean
-from typing import TYPE_CHECKING
+from typing import Any
 
 import networkx as nx
 import numpy as np
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch
 from matplotlib.path import Path
@@ -13,20 +15,72 @@ from scipy.optimize import isotonic_regression
 
 from sepopt.core.errors import InputError, counted
 from sepopt.core.terms import Graph, Node, Pair
+from sepopt.lab.result import Recovery
+from sepopt.views.plan_picture import layout
 
-if TYPE_CHECKING:
-    from sepopt.lab.result import Recovery
-
-MOST_LINES = 300
-_DECIDED, _UNKNOWN = "#0b5394", "#c55a11"
+_MOST_IN_LAYERS, _MOST_NAMED, _MOST_NODES, _MOST_LINES = 150, 600, 5000, 50_000
+_UNKNOWN = "#c55a11"
+_COLOURS = {"given": ("grey", "#7f8890"), "tested": ("blue", "#0b5394"), "implied": ("green", "#009e73")}
 # In inches.
 _LAYER_HEIGHT, _LABEL_HEIGHT, _LETTER_WIDTH, _GAP = 0.75, 0.28, 0.09, 0.22
 
 
-def draw(recovery: "Recovery") -> Figure:
-    """Arrows are solid and unknown pairs dashed. Absent pairs have no line."""
-    if (lines := len(recovery.arcs) + len(recovery.unknown)) > MOST_LINES:
-        raise InputError(f"A picture may have {MOST_LINES} lines, and this has {lines}. Write .csv or .json.")
+def draw(recovery: Recovery) -> Figure:
+    """Arrows are coloured by their source, and unknown pairs dashed. Absent pairs have no line."""
+    is_small = len(recovery.arcs) + len(recovery.unknown) <= _MOST_IN_LAYERS
+    return _in_layers(recovery) if is_small else _as_network(recovery)
+
+
+def _title(recovery: Recovery) -> str:
+    supports = [recovery.support_of(arc) for arc in recovery.arcs]
+    is_direct = recovery.kind == "separating" and all(support.is_direct for support in supports)
+    title = counted(len(supports), "arrow" if is_direct else "ancestral relation")
+    title += f", {len(recovery.unknown)} unknown (dashed)" * bool(recovery.unknown)
+    sources = Counter(support.source for support in supports)
+    parts = [
+        f"{sources[source]} {source} ({name})" for source, (name, _) in _COLOURS.items() if sources[source]
+    ]
+    return title + f"\n{', '.join(parts)}" * (len(parts) > 1)
+
+
+def _colour(recovery: Recovery, arc: Pair) -> str:
+    return _COLOURS[recovery.support_of(arc).source][1]
+
+
+def _as_network(recovery: Recovery) -> Figure:
+    """Layers would be too wide, and a patch for each arrow too slow."""
+    graph = nx.Graph([*recovery.arcs, *recovery.unknown])
+    if len(graph) > _MOST_NODES or graph.size() > _MOST_LINES:
+        raise InputError(
+            f"A picture may have {_MOST_NODES:,} nodes and {_MOST_LINES:,} lines. Write .graphml or .dot."
+        )
+    place, side = layout(graph), min(24.0, max(9.0, len(graph) ** 0.5))
+    figure = Figure(figsize=(side, side), layout="constrained")
+    axes = figure.add_subplot(title=_title(recovery), aspect="equal")
+    axes.set_axis_off()
+    points = np.array(list(place.values()))
+    axes.scatter(points[:, 0], points[:, 1], s=8, color="#22303c", zorder=3)
+    lines = [(place[u], place[v]) for u, v in recovery.unknown]
+    axes.add_collection(LineCollection(lines, colors=_UNKNOWN, linestyles="--", linewidths=0.6))
+    if recovery.arcs:
+        steps = np.array([(*place[u], *(place[v] - place[u])) for u, v in recovery.arcs]).T
+        colours = [_colour(recovery, arc) for arc in recovery.arcs]
+        shape: Any = {
+            "units": "inches",
+            "width": 0.009,
+            "headwidth": 8,
+            "headlength": 14,
+            "headaxislength": 12,
+        }
+        axes.quiver(*steps, angles="xy", scale_units="xy", scale=1, color=colours, **shape)
+    for node in graph if len(graph) <= _MOST_NAMED else ():
+        axes.annotate(
+            str(node), tuple(place[node]), (2, 3), textcoords="offset points", size=7, parse_math=False
+        )
+    return figure
+
+
+def _in_layers(recovery: Recovery) -> Figure:
     graph = nx.DiGraph(recovery.arcs)
     graph.add_nodes_from(node for pair in recovery.absent + recovery.unknown for node in pair)
     rank = {node: i for i, node in enumerate(nx.topological_sort(graph))}
@@ -37,7 +91,7 @@ def draw(recovery: "Recovery") -> Figure:
     place = {stop: (across[stop], -i * _LAYER_HEIGHT) for i, layer in enumerate(layers) for stop in layer}
     left = min((across[stop] - sizes[stop] / 2 for stop in steps), default=0)
     right = max((across[stop] + sizes[stop] / 2 for stop in steps), default=0)
-    middle, width = (left + right) / 2, max(4.0, right - left)
+    middle, width = (left + right) / 2, max(4.6, right - left)
     height = len(layers) * _LAYER_HEIGHT + 0.4
     figure = Figure(figsize=(width, height))
     axes = figure.add_axes(
@@ -52,16 +106,14 @@ def draw(recovery: "Recovery") -> Figure:
                 path=_curve([place[stop] for stop in route]),
                 arrowstyle="-|>" if known else "-",
                 linestyle="-" if known else "--",
-                color=_DECIDED if known else _UNKNOWN,
+                color=_colour(recovery, pair) if known else _UNKNOWN,
                 mutation_scale=11,
             )
         )
     box = {"boxstyle": "round,pad=0.4", "facecolor": "#eef3f9", "edgecolor": "#808080"}
     for node in graph:
         axes.text(*place[node], str(node), ha="center", va="center", bbox=box, parse_math=False)
-    title = counted(len(arcs), "ancestral relation" if recovery.kind == "strong" else "arrow")
-    title += f", {len(recovery.unknown)} unknown (dashed)" * bool(recovery.unknown)
-    axes.text(middle, 0.45, title, ha="center", va="center", size=12)
+    axes.text(middle, 0.45, _title(recovery), ha="center", va="center", size=12)
     return figure
 
 

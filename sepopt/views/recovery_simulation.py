@@ -11,19 +11,13 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def size(drawn: Simulation) -> str:
-    samples = max(map(len, drawn.treated), default=0)
-    text = f"{counted(len(drawn.data), 'experiment')} of {counted(samples, 'sample')}"
-    controls = max(map(len, drawn.control.values()), default=0)
-    return text + f" and {counted(controls, 'control')}" * bool(controls)
-
-
-def hidden_causes(drawn: Simulation) -> str:
-    return printable(f"Hidden causes: {listing([f'{u} <-> {v}' for u, v in drawn.latents]) or 'none'}.")
-
-
 def headline(drawn: Simulation) -> str:
-    return f"Simulated {size(drawn)}, with the treatment {drawn.treatment}.\n{hidden_causes(drawn)}"
+    samples = counted(max(map(len, drawn.treated), default=0), "sample")
+    controls = max(map(len, drawn.control.values()), default=0)
+    text = f"Drew {counted(len(drawn.data), 'experiment')} of {samples}"
+    text += f", and {counted(controls, 'control')}." if controls else "."
+    hidden = printable(listing([f"{u} <-> {v}" for u, v in drawn.latents]))
+    return text + f"\nHidden causes: {hidden}." * bool(hidden)
 
 
 def table(drawn: Simulation) -> list[dict[str, object]]:

@@ -2,9 +2,12 @@
 
 import csv
 import json
-from unittest.mock import ANY
 
+import networkx as nx
+import numpy as np
 import pytest
+
+from tests.lab.worlds import draw
 
 ARCS = [["a", "b"], ["b", "c"]]
 
@@ -49,9 +52,10 @@ def test_a_strong_plan_finds_ancestors_in_a_supergraph(cli, lab):
 def test_the_text_says_why_a_pair_is_unknown(cli, lab):
     write_plan(lab, [["c"]])
     cli("simulate", "dag.csv", "plan.json", "-o", "data")
-    assert recover(cli).out.splitlines() == [
-        "Cause -> effect:",
-        ANY,
+    heading, arrow, *rest = recover(cli).out.splitlines()
+    assert heading == "Cause -> effect:"
+    assert arrow.startswith("  b -> c  experiment 1: c leaves b unmoved, effect 0.0")
+    assert rest == [
         "Unknown, since these experiments cannot tell:",
         "  a ? b",
         "Decided 1 of 2 edges.",
@@ -113,3 +117,49 @@ def test_a_folder_of_format_1_is_still_understood(cli, lab):
         '"weights": [["a", "b", 0.7]], "latents": [], "noise": [["a", 1.0], ["b", 0.7]]}'
     )
     assert "simulated with a set" in recover(cli).err
+
+
+@pytest.mark.parametrize("output", ["data", "data.csv"])
+@pytest.mark.parametrize("controls", [0, 1000])
+@pytest.mark.parametrize("treatment", ["random", "knockout", "shift"])
+def test_each_kind_of_simulation_is_recovered(cli, lab, treatment, controls, output):
+    flags = "--treatment", treatment, "--controls", controls, "--samples", 1000
+    assert cli("simulate", "dag.csv", "plan.json", "-o", output, *flags).status == 0
+    said = ["--random-values"] * ((treatment, controls, output) == ("random", 0, "data.csv"))
+    assert sorted(cli("recover", "dag.csv", "plan.json", output, "--json", *said).json["arcs"]) == ARCS
+
+
+def test_measurements_are_never_replaced(cli, lab):
+    (lab / "sheet.csv").write_text(content := "sample,experiment,targets,a\n1,1,b,0.5\n")
+    for command in ("samples", "simulate"):
+        assert cli(command, "dag.csv", "plan.json", "-o", "sheet.csv").status == 2
+    assert recover(cli, "-o", "data/experiment-1.csv").status == 2
+    assert (lab / "sheet.csv").read_text() == content
+
+
+def test_from_pc_through_two_rounds_to_the_true_dag(cli, tmp_path, monkeypatch):
+    search = pytest.importorskip("causallearn.search.ConstraintBased.PC")
+    pandas, pydot = pytest.importorskip("pandas"), pytest.importorskip("pydot")
+    monkeypatch.chdir(tmp_path)
+    dag = nx.DiGraph(["ab", "ac", "bc", "cd", "de", "fe", "gf", "hg", "ei", "xy", "yz", "xz"])
+    observed = draw(dag, [[]] * 5000)
+    values = np.column_stack([observed[v] for v in dag])
+    learned = search.pc(values, alpha=0.01, node_names=list(dag), show_progress=False)
+    (tmp_path / "pc.txt").write_text(str(learned.G))
+
+    def run_round(graph, number, experiments):
+        cli("solve", graph, "--edges", "unoriented", "--max-size", 1, "-o", f"plan{number}.json")
+        cli("samples", graph, f"plan{number}.json", "--samples", 400, "-o", f"sheet{number}.csv")
+        sheet = pandas.read_csv(f"sheet{number}.csv", keep_default_na=False).head(400 * experiments)
+        measured = draw(dag, [text.split(";") for text in sheet.targets], seed=number)
+        sheet.assign(**{v: measured[v] for v in dag}).to_csv(f"sheet{number}.csv", index=False)
+        flags = "--edges", "unoriented", "--so-far", "--json", "-o", f"{number}.json", "-o", f"{number}.dot"
+        return cli("recover", graph, f"plan{number}.json", f"sheet{number}.csv", *flags).json
+
+    first = run_round("pc.txt", 1, experiments=1)
+    assert set(first["why_unknown"]) == {"pending"} and first["pairs"][0]["source"] == "tested"
+    assert cli("solve", "1.json", "--edges", "unoriented", "--json").json["edges"] == len(first["unknown"])
+    assert not run_round("1.json", 2, experiments=9)["unknown"]
+    edges = pydot.graph_from_dot_file("2.dot")[0].get_edges()
+    assert {(e.get_source().strip('"'), e.get_destination().strip('"')) for e in edges} == set(dag.edges)
+    assert not any(edge.get("dir") for edge in edges)

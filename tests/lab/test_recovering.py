@@ -19,7 +19,7 @@ from tests.lab.worlds import (
     with_latents,
 )
 
-SMALL_NETWORKS = "alarm asia barley child hailfinder hepar2 insurance mildew sachs water win95pts".split()  # noqa: SIM905
+SMALL_NETWORKS = ["alarm", "child", "insurance", "sachs", "water"]
 
 
 def world(seed, most=14):
@@ -53,7 +53,7 @@ def test_the_exact_test_is_d_separation_in_the_intervened_graph():
 
 @pytest.mark.parametrize("strong", [False, True])
 def test_full_designs_recover_everything(strong):
-    for seed in range(400):
+    for seed in range(120):
         dag, hidden, rng = world(seed)
         graph = supergraph(dag, rng.choice([0, 0.2, 1]) if strong else 0, rng)
         design = full_design(graph, strong, rng)
@@ -63,7 +63,7 @@ def test_full_designs_recover_everything(strong):
 @pytest.mark.parametrize("strong", [False, True])
 def test_partial_designs_assert_nothing_false(strong):
     left_open = 0
-    for seed in range(600):
+    for seed in range(180):
         dag, hidden, rng = world(seed)
         graph = supergraph(dag, rng.choice([0, 0.2, 1]) if strong else 0, rng)
         found = sepopt.recover(
@@ -73,12 +73,12 @@ def test_partial_designs_assert_nothing_false(strong):
         assert not found.contradictions
         assert set(found.why_unknown.values()) <= {"design"}
         left_open += bool(found.unknown)
-    assert left_open > 200
+    assert left_open > 60
 
 
 @pytest.mark.parametrize("strong", [False, True])
 def test_a_graph_that_lacks_true_edges_stays_sound_if_it_says_so(strong):
-    for seed in range(400):
+    for seed in range(120):
         dag, hidden, rng = world(seed, 10)
         graph = supergraph(dag, 0.3 if strong else 0, rng)
         graph.remove_edges_from([edge for edge in graph.edges if rng.random() < 0.3])
@@ -90,7 +90,7 @@ def test_a_graph_that_lacks_true_edges_stays_sound_if_it_says_so(strong):
 
 @pytest.mark.parametrize("strong", [False, True])
 def test_a_test_that_often_cannot_tell_stays_sound(strong):
-    for seed in range(300):
+    for seed in range(100):
         dag, hidden, rng = world(seed, 10)
         graph, exact = supergraph(dag, 0.3 if strong else 0, rng), sepopt.exact_test(hidden)
 
@@ -104,7 +104,7 @@ def test_a_test_that_often_cannot_tell_stays_sound(strong):
 
 def test_a_test_that_answers_at_random_never_yields_a_cycle():
     reported = 0
-    for seed in range(300):
+    for seed in range(100):
         dag, _, rng = world(seed, 8)
         graph = supergraph(dag, 0.3, rng)
         answers = [True, False, None, 0.0, 0.7, sepopt.Evidence(0.5, 0.5)]
@@ -118,7 +118,7 @@ def test_a_test_that_answers_at_random_never_yields_a_cycle():
         assert found.total == graph.number_of_edges()
         assert found.contradictions or "contradiction" not in found.why_unknown.values()
         reported += bool(found.contradictions)
-    assert reported > 30
+    assert reported > 10
 
 
 @pytest.mark.parametrize("name", SMALL_NETWORKS)

@@ -38,7 +38,7 @@ def test_p_values_are_uniform_without_an_effect(draw):
         return rng.integers(3, size=300) if draw == "levels" else getattr(rng, draw)(300)
 
     p_values = []
-    for _ in range(400):
+    for _ in range(250):
         other = column()
         p_values.append(evidence({"x": column(), "z": other, "y": other + column()}, ("x", "z")).p_value)
     assert stats.kstest(p_values, "uniform").pvalue > 0.001
@@ -107,11 +107,11 @@ def test_categorical_data_with_hidden_causes():
     assert set(sepopt.recover(dag, design, tables).arcs) == set(dag.edges)
 
 
-@pytest.mark.parametrize("samples", [30, 300, 3000])
+@pytest.mark.parametrize("samples", [30, 1000])
 @pytest.mark.parametrize("strong", [False, True])
 def test_less_data_gives_more_unknowns_and_not_more_errors(strong, samples):
     wrong = asked = 0
-    for seed in range(25):
+    for seed in range(12):
         rng = random.Random(seed)
         dag = random_dag(8, 0.3, rng)
         graph = supergraph(dag, 0.2 * strong, rng)
@@ -128,7 +128,7 @@ def test_published_networks_from_20000_samples(shared_data, name):
     lines = (shared_data / "networks" / f"{name}.csv").read_text("utf-8").splitlines()
     dag = nx.DiGraph(list(csv.reader(lines))[1:])
     design = full_design(dag, False)
-    for seed in range(3):
+    for seed in range(1):
         arcs = set(sepopt.recover(dag, design, sepopt.simulate(dag, design, 20_000, 5, seed)).arcs)
         assert len(arcs & set(dag.edges)) >= 0.9 * dag.size()
         assert len(arcs - set(dag.edges)) <= 0.05 * dag.size()

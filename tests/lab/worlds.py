@@ -4,6 +4,7 @@ import random
 from itertools import combinations
 
 import networkx as nx
+import numpy as np
 
 
 def random_dag(n, p, rng):
@@ -61,3 +62,24 @@ def d_connected(world, cause, effect, members):
     cut = world.copy()
     cut.remove_edges_from(list(world.in_edges(members)))
     return not nx.is_d_separator(cut, {cause}, {effect}, set())
+
+
+def draw(dag, rows, how="knockout", seed=0, link=None, hidden=()):
+    """A table with a sample for each set of targets in `rows`, from equations that `dag` alone fixes."""
+    rng, table = np.random.default_rng(seed), {}
+    common = {pair: rng.standard_normal(len(rows)) for pair in hidden}
+    for v in nx.topological_sort(dag):
+        terms = [
+            weight * (link or np.asarray)(table[u]) for u, _, weight in dag.in_edges(v, "weight", default=1)
+        ]
+        terms += [values for pair, values in common.items() if v in pair]
+        natural = (sum(terms) + rng.standard_normal(len(rows))) / np.sqrt(1 + len(terms))
+        treated = {"knockout": -3, "shift": natural + 2, "random": rng.standard_normal(len(rows)), "mean": 0}
+        table[v] = np.where([v in row for row in rows], treated[how], natural)
+    return table | {"targets": [list(row) for row in rows]}
+
+
+def judged(found, dag):
+    """How many arrows are right, and how many wrong."""
+    right = sum(dag.has_edge(*arc) for arc in found.arcs)
+    return right, len(found.arcs) - right

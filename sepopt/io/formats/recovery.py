@@ -43,7 +43,9 @@ def from_json(source: Source, stored: Any) -> Sketch | None:
             for u, v in stored[key]
         ]
         nodes = list(map(str, stored.get("nodes", ())))
-        costs: dict[Node, object] = {node: cost for node, cost in zip(nodes, stored.get("costs", ()), strict=False) if cost}
+        costs: dict[Node, object] = {
+            node: cost for node, cost in zip(nodes, stored.get("costs", ()), strict=False) if cost
+        }
     except (TypeError, ValueError, KeyError):
         raise source.error("this output of `recover` is damaged. Write it again.") from None
     sketch = _sketch(source, entries, stored.get("kind") != "separating")
