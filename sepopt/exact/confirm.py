@@ -12,11 +12,11 @@ from sepopt.exact.search import improve
 
 
 def prove_again(problem: Problem, settings: Settings, clock: Clock, first: Incumbent) -> str | None:
-    """Say how the first outcome was proved again; None if either proof is incomplete. Raises on conflict."""
+    """Say how the first answer was proved again; None if either proof is incomplete. Raises on conflict."""
     if not first.is_proved:
         return None
-    used_formulation, used_solver = first.prover or (settings.formulation, settings.solver)
-    solver = "highs" if used_solver == "cpsat" else "cpsat"
+    used_formulation = first.prover[0] if first.prover else settings.formulation
+    solver = "highs" if "cpsat" in (settings.solver, *first.rests_on) else "cpsat"
     if used_formulation != "vector" and fits_vector_model(problem):
         formulation = "vector"
     else:
@@ -29,6 +29,8 @@ def prove_again(problem: Problem, settings: Settings, clock: Clock, first: Incum
     other = replace(settings, solver=solver, formulation=formulation, disable=frozenset(["obstacles"]))
     improve(second, other, clock)
     how = f"the {formulation} formulation on {solver}"
+    if second.rests_on - {solver}:
+        how += ", closed in integers by cpsat"
     if second.rows is not None and (
         first.infeasible
         or problem.cost(second.rows) < first.bound

@@ -70,7 +70,7 @@ def minimise(
     `effort` caps CP-SAT's work. If `brief`, a good solution that costs less than `below` is enough.
     """
     job = Job(settings.solver, model, [], 0.0, settings.seed, settings.threads, start or {}, brief=brief)
-    run = _Run(job, below, tolerance, clock, watcher or Watcher())
+    run = _Run(job, settings, below, tolerance, clock, watcher or Watcher())
     if model.contradictory:
         return Answer(infeasible=True)
     run.raise_bound(model.offset, "")
@@ -89,10 +89,10 @@ def minimise(
 
 class _Run:
     def __init__(
-        self, job: Job, below: int | None, tolerance: Fraction, clock: Clock, watcher: Watcher
+        self, job: Job, settings: Settings, below: int | None, tolerance: Fraction, clock: Clock, watcher: Watcher
     ) -> None:
         self.job, self.model, self.clock, self.watcher = job, job.model, clock, watcher
-        self.below, self.tolerance = below, tolerance
+        self.settings, self.below, self.tolerance = settings, below, tolerance
         self.answer, self._value = Answer(), 0
 
     @property
@@ -149,7 +149,7 @@ class _Run:
             return self._most + 1 if self.goal is None or self.goal > self._most else self.goal - unseen
 
         end = self.clock.effort + _TREE_EFFORT[0] + _TREE_EFFORT[1] * len(model.variables)
-        for bound in Tree(Relaxation(model, self.clock), below, accept, rounding=True).bounds():
+        for bound in Tree(Relaxation(model, self.clock), below, accept, self.settings.uses("rounding-cuts")).bounds():
             self.raise_bound(bound, "")
             if self.clock.effort > end:
                 return

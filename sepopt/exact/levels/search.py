@@ -9,6 +9,7 @@ from sepopt.core.clock import Clock
 from sepopt.core.incumbent import Incumbent, Steps
 from sepopt.core.settings import Settings
 from sepopt.exact.levels.checks.choice import WeightCheck
+from sepopt.exact.levels.checks.cores import Core
 from sepopt.exact.levels.clique_cuts import CliqueCuts
 from sepopt.formulations.level import LevelModel
 from sepopt.formulations.limits import cut_overshoot
@@ -19,6 +20,7 @@ from sepopt.solvers.minimise import Watcher, minimise
 from sepopt.solvers.tree import Tree
 
 _FIRST_CONFLICTS = 1000
+_MOST_SHARED_CORES = 500
 
 
 class LevelSearch:
@@ -36,6 +38,11 @@ class LevelSearch:
         self.check = WeightCheck(self.problem, self.levels.ranges, self.cliques[-1].cliques, settings, clock)
         self.conflicts = _FIRST_CONFLICTS
         self.sets = sets
+        # A core holds at any costs and allowance, so the points of a frontier or a budget share them.
+        shape = (self.problem.m, bool(self.levels.missed), *self.levels.ranges)
+        self._cores: list[Core] = best.lessons.setdefault("cores", {}).setdefault(shape, [])
+        for core in self._cores[-_MOST_SHARED_CORES:]:
+            self._add_core(core)
 
     @cached_property
     def relaxation(self) -> Relaxation:
@@ -93,7 +100,9 @@ class LevelSearch:
                 ceiling = min(ceiling, self.model.value(values) - unseen)
             return False
 
-        tree = Tree(self.relaxation, below, cut, rounding=self.settings.uses("rounding-cuts"))
+        # Rounding pays on the knapsack row of an allowance or a size limit. Elsewhere it only slows the tree.
+        has_knapsack = bool(self.levels.missed) or self.problem.max_size is not None
+        tree = Tree(self.relaxation, below, cut, has_knapsack and self.settings.uses("rounding-cuts"))
         for bound in tree.bounds():
             self._raise_bound(bound)
             if self._is_over():
@@ -129,7 +138,7 @@ class LevelSearch:
             # Only weights that the check cannot fault are worth proving cheapest.
             is_brief = has_learned
             # Which solutions CP-SAT passes on its way depends on timing.
-            if has_learned and answer.word != "cpsat":
+            if has_learned and "cpsat" not in (self.settings.solver, answer.word):
                 cheap = [v for v in seen[::-1] if v != answer.values and model.value(v) < (best.below or 0)]
                 for values in cheap[:3]:
                     if not self._is_over():
@@ -164,9 +173,9 @@ class LevelSearch:
         excused = {edge for edge, x in zip(problem.edges, levels.missed, strict=False) if values[x]}
         asked = levels.levels(values)
         found = self.check.realise(asked, excused, self.conflicts)
+        self._cores += found.cores
         for core in found.cores:
-            excuses = summed(levels.excuses(core.edges), -1)
-            levels.at_most(((v, low, high, 1) for v, low, high in core.nodes), len(core.nodes) - 1, excuses)
+            self._add_core(core)
         if found.rows is not None:
             best.offer(found.rows)
             if not best.is_settled and problem.admits(found.rows):
@@ -176,6 +185,11 @@ class LevelSearch:
         if found.gave_up and not is_cut_off and may_insist:
             self.conflicts *= 2
         return bool(found.cores) or found.gave_up
+
+    def _add_core(self, core: Core) -> None:
+        """One of its nodes leaves its range of weights, or one of its edges is excused."""
+        counted = ((v, low, high, 1) for v, low, high in core.nodes)
+        self.levels.at_most(counted, len(core.nodes) - 1, summed(self.levels.excuses(core.edges), -1))
 
 
 def _whole(point: Floats) -> list[int]:
