@@ -17,8 +17,8 @@ def pay_least_charges(s: State) -> None:
     s.plain, s.bound, s.excess = 0, -s.price * s.allowance, -s.allowance
     for v in range(s.n):
         vectors, best = s.domain[v], lowest_one(s.domain[v])
-        s.work += 6 + 2 * count_ones(vectors)
-        while vectors:
+        s.work += 6 + (2 * count_ones(vectors) if s.soft_count else 0)
+        while vectors and s.soft_count:  # Otherwise charges never change, and the first is the least.
             a = lowest_one(vectors)
             vectors ^= 1 << a
             s.charge[v, a] = s.weight[v] * s.ones[a] + s.price * s.misses[v, a]
@@ -36,6 +36,8 @@ def drop_dear_vectors(s: State) -> bool:
     for v in range(s.n):
         vectors, kept = s.domain[v], 0
         most_charge, most_misses = s.paid[v] + s.below - s.bound - 1, s.fewest_misses[v] + s.spare
+        if not s.soft_count and s.charge[v, s.count - 1] <= most_charge:
+            continue
         s.work += 6 + 2 * count_ones(vectors)
         while vectors:
             a = lowest_one(vectors)

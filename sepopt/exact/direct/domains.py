@@ -42,20 +42,19 @@ def keep(s: State, v: int, vectors: int) -> bool:
 
 
 @helper
-def restrict_neighbours(s: State, v: int, need: int, vectors: int) -> bool:
+def _restrict_neighbours(s: State, v: int, need: int, vectors: int) -> bool:
     """`keep` for each neighbour. Most of the time goes here, so it has no branch that is hard to predict."""
-    top, domain, nodes, olds = s.top, s.domain, s.trail_node, s.trail_domain
-    around, count = s.firm[need, v], s.firm_count[need, v]
-    s.work += 8 + count
+    top, count = s.top, s.firm_count[need, v]
+    s.work += 12 + count
     for i in range(count):
-        u = around[i]
-        old = domain[u]
+        u = s.firm[need, v, i]
+        old = s.domain[u]
         if not old & vectors:
             s.top = top
             blame(s, u)
             blame(s, v)
             return False
-        domain[u], nodes[top], olds[top] = old & vectors, u, old
+        s.domain[u], s.trail_node[top], s.trail_domain[top] = old & vectors, u, old
         top += old & ~vectors != 0
     s.top = top
     return True
@@ -66,21 +65,27 @@ def propagate(s: State, start: int) -> bool:
     """Follow up the changes from this place in the trail. False if some node is left with no vector."""
     while start < s.top:
         v = s.trail_node[start]
+        known, s.announced[v] = s.announced[v], s.domain[v]
         for need in range(s.first_need, s.last_need + 1):
             vectors = partners(s, need, s.domain[v])
-            is_news = vectors != partners(s, need, s.trail_domain[start])
-            if is_news and not restrict_neighbours(s, v, need, vectors):
+            is_news = not known or vectors != partners(s, need, known)
+            if is_news and not _restrict_neighbours(s, v, need, vectors):
                 return False
         start += 1
-        s.work += 6
+        s.work += 7
     return True
 
 
 @helper
-def propagate_all(s: State) -> bool:
-    start = s.top
-    for need in range(s.first_need, s.last_need + 1):
-        for v in range(s.n):
-            if not restrict_neighbours(s, v, need, partners(s, need, s.domain[v])):
-                return False
-    return propagate(s, start)
+def undo(s: State, start: int) -> tuple[int, int]:
+    """Go back to a place in the trail at which all was propagated. Returns what `plain` and `bound` lose."""
+    plain = bound = 0
+    s.work += 10 + 4 * (s.top - start)
+    for i in range(s.top - 1, start - 1, -1):
+        v, old = s.trail_node[i], s.trail_domain[i]
+        after, before = s.weight[v] * fewest_ones(s, s.domain[v]), s.weight[v] * fewest_ones(s, old)
+        s.domain[v] = s.announced[v] = old
+        plain += after - before
+        bound += max(after, s.paid[v]) - max(before, s.paid[v])
+    s.top = start
+    return plain, bound

@@ -9,7 +9,17 @@ from sepopt.core.compiled import as_words
 from sepopt.core.problem import Problem, Rows, meets
 from sepopt.core.vectors import of_weight
 from sepopt.exact.direct import state
-from sepopt.exact.direct.state import DIGIT_BITS, DIGITS, HEADER, PIECE, PRICE, Ints, State, blank_state
+from sepopt.exact.direct.state import (
+    BRANCHED,
+    DIGIT_BITS,
+    DIGITS,
+    HEADER,
+    PIECE,
+    PRICE,
+    Ints,
+    State,
+    blank_state,
+)
 from sepopt.formulations.limits import weight_ranges
 from sepopt.graphs.cliques import useful_cliques
 
@@ -43,14 +53,16 @@ class Encoding:
         """The subproblem that holds every design."""
         row = np.zeros(HEADER + s.n, np.int64)
         allowed = [[vector.bit_count() in span for vector in self.vectors] for span in self.ranges]
+        row[BRANCHED] = -1
         row[HEADER:] = as_words(np.array(allowed))[:, 0]
         if s.soft_count:
             usual = np.median(s.weight[: s.n]) / max(1, np.median(s.importance[: s.soft_count]))
             row[PRICE] = min(s.top_price, 1 + int(usual))
         return row
 
-    def want_below(self, s: State, below: int | None) -> None:
-        most = self.dearest if below is None else min(self.dearest, below - 1)
+    def want_below(self, s: State, *limits: int | None) -> None:
+        """From now on, only designs that cost less than each limit are wanted."""
+        most = min([self.dearest, *(limit - 1 for limit in limits if limit is not None)])
         s.below = _scaled(most, self.shift) + 1
         if self.shift < 0:
             s.cost_digits = _write_digits(s.whole_weight, s.most_cost, self.problem.weights, most)
@@ -71,6 +83,7 @@ class Encoding:
         s.m, s.count, s.pieces, s.borders = self.problem.m, count, -(-count // PIECE), -1
         s.vector[:count] = vectors
         s.ones[:count] = [vector.bit_count() for vector in vectors]
+        s.heavier[:count] = as_words(s.ones[:count, None] < s.ones[:count])[:, 0]
         for j in range(s.m):
             s.holding[j] = _as_set([vector >> j & 1 == 1 for vector in vectors])
         if self.problem.strong:
@@ -93,12 +106,15 @@ class Encoding:
         s.weight[:n] = [_scaled(weight, self.shift) if self.dearest else 0 for weight in problem.weights]
         s.conflicts[:n] = [0.1 * len(adjacent) + 0.01 for adjacent in problem.neighbours]
         s.tune[:13] = (
-            [1, 2, 0.5, 0, 1, 0.001, 0.2, 0.17, 4, 0, 100, 0.05, 1]
+            [0.5, 3, 0.5, 0.3, 1, 0.001, 0.1, 0.09, 4, 0, 100, 0.05, 1]
             if problem.allowance
-            else [1, 0, 1, 1, 0.6, 0.01, 0.2, 0.17, 20, 0, 100, 0.05, 1]
+            else [0.6, 1, 0.7, 1.2, 0.4, 0.003, 0.2, 0.17, 20, 1, 100, 0.05, 0]
         )
+        s.tune[13:31] = [64, 64, 0, 3, 0, 1, 1, 600, 1, 5000, 300, 0, 1, 0, 0, 0, 0, 0]
         for item in os.environ.get("TUNE", "").split():
             s.tune[int(item.split("=")[0])] = float(item.split("=")[1])
+        s.charge[:n] = np.outer(s.weight[:n], s.ones)
+        s.pull[:] = (np.arange(state.NODES) + 0.01) ** s.tune[1]
         s.appeal[:n] = ((s.weight[:n] + 1) / (s.weight[:n].mean() + 1)) ** s.tune[3]
 
     def _write_firm_edges(self, s: State) -> None:
@@ -112,6 +128,11 @@ class Encoding:
                 counts[need, u] += 1
                 firm[u].add(v)
         s.has_firm = any(firm)
+        if problem.strong and s.has_firm and s.m <= state.COLOURED_COLUMNS:
+            s.can_colour = True
+            s.firmly_adjacent[: s.n] = [_as_set([u in adjacent for u in range(64)]) for adjacent in firm[:64]]
+            for columns in range(1 << s.m):
+                s.avoiding[columns] = _as_set([not vector & columns for vector in self.vectors])
         s.room[: s.n, : s.n] = state.ENDLESS << 6
         cliques = sorted((c for c in useful_cliques(firm, most=3000) if len(c) > 2), key=len, reverse=True)
         s.clique_count = min(len(cliques), state.CLIQUES)

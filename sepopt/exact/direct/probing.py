@@ -1,57 +1,68 @@
 """Try each node's lightest vectors, and remove those that fail at once."""
 
-from sepopt.core.compiled import helper, lowest_one
-from sepopt.exact.direct.domains import blame, fewest_ones, is_fixed, keep, propagate
+from sepopt.core.compiled import count_ones, helper, lowest_one
+from sepopt.exact.direct.colouring import colours_suffice, note_shut_out
+from sepopt.exact.direct.domains import blame, fewest_ones, is_fixed, keep, propagate, undo
 from sepopt.exact.direct.state import State
 
-
-@helper
-def _undo(s: State, start: int) -> tuple[int, int]:
-    """Take back the changes from this place in the trail. Returns what they added to the two bounds."""
-    plain = bound = 0
-    s.work += 10 + 4 * (s.top - start)
-    for i in range(s.top - 1, start - 1, -1):
-        v = s.trail_node[i]
-        after = s.weight[v] * fewest_ones(s, s.domain[v])
-        before = s.weight[v] * fewest_ones(s, s.trail_domain[i])
-        s.domain[v] = s.trail_domain[i]
-        plain += after - before
-        bound += max(after, s.paid[v]) - max(before, s.paid[v])
-    s.top = start
-    return plain, bound
+# The colouring test lives on credit, in units of work: some for each subproblem, more for each success.
+_PER_SUBPROBLEM, _PER_SUCCESS, _MOST_CREDIT = 300, 5000, 1_000_000
 
 
 @helper
-def _bounds(s: State) -> tuple[int, int]:
-    """Both bounds, with what the nodes' lightest vectors have risen by since they were paid for."""
-    plain, bound = 0, s.bound
+def _take_in_rises(s: State) -> bool:
+    """Bring both bounds up to date with the nodes' lightest vectors. False if one is too high."""
+    s.plain = 0
     s.work += 2 * s.n
     for v in range(s.n):
         cost = s.weight[v] * fewest_ones(s, s.domain[v])
-        plain += cost
-        bound += max(0, cost - s.paid[v])
-    return plain, bound
+        s.plain += cost
+        s.bound += max(0, cost - s.paid[v])
+        s.paid[v] = max(s.paid[v], cost)
+    return max(s.plain, s.bound) < s.below
+
+
+@helper
+def _survives(s: State, v: int, a: int, is_colouring: bool) -> bool:
+    start = s.top
+    keep(s, v, 1 << a)
+    is_consistent = holds = propagate(s, start)
+    if holds and is_colouring and s.ones[a] == s.ones[0]:
+        before = s.work
+        holds = colours_suffice(s, start)
+        s.colour_credit += before - s.work + (0 if holds else int(s.tune[22]))
+    more_plain, more_bound = undo(s, start)
+    if holds and max(s.plain + more_plain, s.bound + more_bound) < s.below:
+        return True
+    if is_consistent:
+        blame(s, v)
+    return False
 
 
 @helper
 def probe(s: State) -> bool:
     """False if the subproblem holds no wanted design."""
-    plain, bound = _bounds(s)
+    if not _take_in_rises(s):
+        return False
+    s.colour_credit = min(s.colour_credit + _PER_SUBPROBLEM, _MOST_CREDIT)
+    is_colouring = s.can_colour != 0 and s.colour_credit > 0
+    if is_colouring:
+        note_shut_out(s)
+        if not colours_suffice(s, s.top):
+            return False
     for v in range(s.n):
-        while not is_fixed(s.domain[v]):
-            a, start = lowest_one(s.domain[v]), s.top
-            keep(s, v, 1 << a)
-            holds = propagate(s, start)
-            more_plain, more_bound = _undo(s, start)
-            if holds and max(plain + more_plain, bound + more_bound) < s.below:
+        tried = 0
+        while not is_fixed(s.domain[v]) and s.domain[v] & ~tried:
+            a, start = lowest_one(s.domain[v] & ~tried), s.top
+            if tried and (s.ones[a] > s.ones[0] or s.tune[15] < 1):
                 break
-            if holds:
-                s.conflicts[v] += s.bump * s.tune[9]
-            if not keep(s, v, ~s.orbit[a]) or not propagate(s, start):
+            if s.ones[a] > s.ones[0] and count_ones(s.domain[v]) > s.tune[14]:
+                break
+            if _survives(s, v, a, is_colouring):
+                tried |= s.orbit[a]
+            elif not (keep(s, v, ~s.orbit[a]) and propagate(s, start)):
                 return False
-            plain, bound = _bounds(s)
-            if max(plain, bound) >= s.below:
+            elif not _take_in_rises(s):
                 blame(s, v)
                 return False
-    s.plain = max(plain, bound)
     return True

@@ -15,6 +15,9 @@ COLUMNS = 62
 EDGES = NODES * (NODES - 1) // 2
 WORDS = NODES // 64
 CLIQUES = 40
+# The colouring test takes fewer colours than this, and at most this many columns.
+COLOURS = 16
+COLOURED_COLUMNS = 7
 # A set of vectors is looked up in pieces of this many bits.
 PIECE = 11
 CACHE_BITS = 14
@@ -30,7 +33,7 @@ DIGIT_BITS = 32
 DIGITS = 8
 
 # A subproblem is a row of these, followed by its domains.
-BOUND, BORDERS, PRICE, BRANCHED, HEADER = range(5)
+BOUND, BORDERS, PRICE, BRANCHED, IS_SIBLING, HEADER = range(6)
 
 Ints = NDArray[np.int64]
 Nodes = NDArray[np.uint8]
@@ -46,6 +49,7 @@ class State:
     pieces: int
     vector: Annotated[Ints, VECTORS]
     ones: Annotated[Ints, VECTORS]
+    heavier: Annotated[Ints, VECTORS]
     supersets: Annotated[Ints, VECTORS]  # Empty unless the problem is strong.
     holding: Annotated[Ints, COLUMNS]
     # For each need and piece of a set at an edge's first end: what suits one of them at the second.
@@ -85,14 +89,16 @@ class State:
     depth: int
     stack: Annotated[Ints, NODES + 2, HEADER + NODES]
     domain: Annotated[Ints, NODES]
+    announced: Annotated[Ints, NODES]  # The domain that the neighbours know of, or 0.
     borders: int  # Bit j says that a choice has told column j from column j + 1.
     orbit: Annotated[Ints, VECTORS]
     top: int
-    trail_node: Annotated[Nodes, NODES * VECTORS + 1]
-    trail_domain: Annotated[Ints, NODES * VECTORS + 1]
+    trail_node: Annotated[Nodes, NODES * (VECTORS + 1)]
+    trail_domain: Annotated[Ints, NODES * (VECTORS + 1)]
 
     # A design in the subproblem costs at least `plain`, and at least `bound` plus the amounts by which
     # its vectors' charges exceed what their nodes have `paid`.
+    inherited: int  # The bound of its parent.
     plain: int
     bound: int
     price: int
@@ -112,7 +118,19 @@ class State:
     bump: float
     appeal: Annotated[Floats, NODES]
     clique_credit: int
-    tune: Annotated[Floats, 16]
+    pull: Annotated[Floats, NODES]  # By the number of open neighbours.
+    tune: Annotated[Floats, 32]
+
+    # For the colouring test.
+    colour_credit: int
+    firmly_adjacent: Annotated[Ints, 64]
+    avoiding: Annotated[Ints, 1 << COLOURED_COLUMNS]  # The vectors with no one in a set of columns.
+    shut_out: Annotated[Ints, COLOURED_COLUMNS]
+    confined: Annotated[Ints, 1 << COLOURED_COLUMNS]
+    blocked: Annotated[Ints, COLOURS]
+    colouring: Annotated[Ints, 64, 4]
+    coloured: Annotated[Ints, 1 << CACHE_BITS, 3]
+    can_colour: int
 
     # Room to work in.
     room: Annotated[Ints, NODES, NODES]

@@ -6,11 +6,13 @@ the root. Pruning keeps it, as it removes no wanted design, and so does each of 
 
 from sepopt.core.compiled import count_ones, helper, kernel, lowest_one
 from sepopt.exact.direct.bound import drop_dear_vectors, pay_for_cliques, pay_least_charges
+from sepopt.exact.direct.choosing import cheapest_vector, choose_node, note_conflict
 from sepopt.exact.direct.counting import cliques_fit
-from sepopt.exact.direct.domains import fewest_ones, is_fixed, propagate, propagate_all
+from sepopt.exact.direct.domains import fewest_ones, is_fixed, propagate
+from sepopt.exact.direct.fields import fields
 from sepopt.exact.direct.limits import count_misses, digits_fit, sizes_fit
 from sepopt.exact.direct.probing import probe
-from sepopt.exact.direct.state import BORDERS, BOUND, BRANCHED, HEADER, PRICE, State
+from sepopt.exact.direct.state import BORDERS, BOUND, BRANCHED, HEADER, IS_SIBLING, PRICE, State
 
 
 @helper
@@ -52,7 +54,7 @@ def _bound_holds(s: State) -> bool:
 @helper
 def _examine(s: State) -> bool:
     """Narrow the subproblem in hand. False if it holds no wanted design."""
-    if not propagate_all(s):
+    if s.inherited >= s.below or not propagate(s, 0):
         return False
     start = s.top
     if s.max_size < s.n and not sizes_fit(s):
@@ -61,111 +63,63 @@ def _examine(s: State) -> bool:
         return False
     if not (cliques_fit(s) and digits_fit(s) and _bound_holds(s) and drop_dear_vectors(s)):
         return False
-    return propagate(s, start) and (not s.has_firm or probe(s))
+    return propagate(s, start)
 
 
 @helper
-def _choose_node(s: State) -> int:
-    """The open node that is most in conflict, costly and short of vectors; -1 if there is none."""
-    best, most = -1, -1.0
-    s.work += 5 * s.n
-    total = 0.0
-    for word in range(s.words):
-        s.usable[word] = 0
-    for v in range(s.n):
-        total += s.conflicts[v] / s.n
-        s.usable[v >> 6] |= (not is_fixed(s.domain[v])) << (v & 63)
-    for v in range(s.n):
-        domain = s.domain[v]
-        if not is_fixed(domain):
-            degree = 0
-            for word in range(s.words):
-                degree += count_ones(s.adjacent[v, word] & s.usable[word])
-            size, vectors, heaviest = 0.0, domain, 0
-            while vectors:
-                a = lowest_one(vectors)
-                vectors &= ~s.orbit[a]
-                heaviest = s.ones[a]
-                size += (
-                    (1 - max(0, s.charge[v, a] - s.paid[v]) / (s.below - s.bound)) ** 3
-                    if s.soft_count
-                    else 1.0
-                )
-            score = (
-                (s.conflicts[v] / total + s.tune[11]) ** s.tune[0]
-                * (degree + 0.01) ** s.tune[1]
-                / (size + 0.01) ** s.tune[2]
-            )
-            score *= s.appeal[v] if heaviest > fewest_ones(s, domain) else s.tune[4]
-            if score > most:
-                best, most = v, score
-    return best
-
-
-@helper
-def _choose_vector(s: State, v: int) -> int:
-    """The first of the orbit of the vector with the least charge. Its ones lie first between borders."""
-    vectors, best = s.domain[v], lowest_one(s.domain[v])
-    while vectors:
-        a = lowest_one(vectors)
-        vectors ^= 1 << a
-        if s.charge[v, a] < s.charge[v, best]:
-            best = a
-    return lowest_one(s.orbit[best])
-
-
-@helper
-def _push(s: State, v: int, vectors: int, bound: int, borders: int) -> None:
+def _push(s: State, v: int, vectors: int, borders: int, is_sibling: bool) -> None:
     if s.domain[v] & vectors:
         row = s.stack[s.depth]
         s.depth += 1
-        row[BOUND], row[BORDERS], row[PRICE], row[BRANCHED] = bound, borders, s.price, v
+        row[BOUND] = max(s.inherited, s.plain, s.bound)
+        row[BORDERS], row[PRICE], row[BRANCHED], row[IS_SIBLING] = borders, s.price, v, is_sibling
         for u in range(s.n):
             row[HEADER + u] = s.domain[u]
         row[HEADER + v] &= vectors
 
 
 @helper
-def _pop(s: State) -> tuple[int, int]:
-    """Take up the last subproblem. Returns its bound, and the node whose branching made it."""
-    s.depth -= 1
-    row = s.stack[s.depth]
-    for v in range(s.n):
-        s.domain[v] = row[HEADER + v]
-    s.top, s.price = 0, row[PRICE]
-    if s.borders != row[BORDERS]:
-        s.borders = row[BORDERS]
-        _find_orbits(s)
-    s.work += 100 + s.n
-    s.visits += 1
-    return row[BOUND], row[BRANCHED]
+def _branch(s: State, v: int) -> None:
+    """v takes its cheapest vector, or loses that vector's orbit."""
+    a = lowest_one(s.orbit[cheapest_vector(s, v)])  # Between any two borders, its ones come first.
+    rest = s.domain[v] & ~s.orbit[a]
+    # Little changes while v has other vectors as light, so it goes on through them without probing.
+    is_sibling = rest != 0 and fewest_ones(s, rest) == s.ones[a] < s.ones[s.count - 1] and not s.soft_count
+    _push(s, v, rest, s.borders, is_sibling)
+    _push(s, v, 1 << a, s.borders | (s.vector[a] ^ s.vector[a] >> 1) & (1 << s.m) - 1 >> 1, False)
 
 
 @helper
-def _note_conflict(s: State, v: int) -> None:
-    """Later conflicts count for more."""
-    s.conflicts[v] += s.bump * s.tune[12]
-    s.bump *= 1 + s.tune[5]
-    if s.bump > 1e30:
-        for u in range(s.n):
-            s.conflicts[u] /= s.bump
-        s.bump = 1.0
+def _pop(s: State) -> tuple[int, bool]:
+    """Take up the last subproblem. Returns the node whose branching made it, and `IS_SIBLING`."""
+    s.depth -= 1
+    row = s.stack[s.depth]
+    s.top, s.inherited, s.price = 0, row[BOUND], row[PRICE]
+    for v in range(s.n):
+        s.domain[v] = s.announced[v] = row[HEADER + v]
+        if row[BRANCHED] == v or row[BRANCHED] < 0:
+            s.announced[v], s.trail_node[s.top] = 0, v
+            s.top += 1
+    if s.borders != row[BORDERS]:
+        s.borders = row[BORDERS]
+        _find_orbits(s)
+    s.work += 100 + 4 * s.n
+    s.visits += 1
+    return row[BRANCHED], row[IS_SIBLING] != 0
 
 
 @kernel
-def explore(s: State, until: int) -> bool:
+def explore(state: State, until: int) -> bool:
     """Search until the stack is empty or `work` reaches `until`. True if it stops at a candidate design."""
+    s = fields(state)
     while s.depth and s.work < until:
-        bound, branched = _pop(s)
-        if bound >= s.below:
+        v, is_sibling = _pop(s)
+        if not _examine(s) or (s.has_firm and not is_sibling and not probe(s)):
+            note_conflict(s, v)
             continue
-        if not _examine(s):
-            _note_conflict(s, branched)
-            continue
-        v = _choose_node(s)
+        if not is_sibling or is_fixed(s.domain[v]):
+            v = choose_node(s)
         if v < 0:
             return True
-        a, bound = _choose_vector(s, v), max(bound, s.plain, s.bound)
-        _push(s, v, ~s.orbit[a], bound, s.borders)
-        _push(s, v, 1 << a, bound, s.borders | (s.vector[a] ^ s.vector[a] >> 1) & (1 << s.m) - 1 >> 1)
+        _branch(s, v)
     return False

@@ -2,9 +2,7 @@
 
 import os
 import random
-from itertools import combinations
 
-import networkx as nx
 import pytest
 
 from sepopt.core.clock import Clock
@@ -12,7 +10,6 @@ from sepopt.core.incumbent import Incumbent
 from sepopt.core.problem import Problem
 from sepopt.core.settings import Settings
 from sepopt.core.terms import read_terms
-from sepopt.exact.direct import search
 from sepopt.exact.direct.search import DirectSearch, suits
 from tests.brute import brute_force
 from tests.support import mixed_case, random_case
