@@ -11,7 +11,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sepopt.core.clock import Clock, Stopped
 from sepopt.core.incumbent import Incumbent, Steps
@@ -38,6 +38,7 @@ class Search:
     and releases the interpreter, so it can run beside any other.
     """
 
+    name: str
     suits: Callable[[Incumbent, Settings], bool]
     steps: Callable[[Incumbent, Settings, Clock], Steps]
     share: float = 1
@@ -53,7 +54,7 @@ def take_turns(
     The first search has the problem to itself while it may be easy.
     """
     enough = clock.effort + effort
-    portfolio = _Portfolio(best, settings, clock)
+    portfolio = _Portfolio(searches, best, settings, clock)
     try:
         portfolio.enter(searches[:1])
         portfolio.take_turn(min(_EASY, effort))
@@ -106,10 +107,10 @@ class _Entrant:
 
 
 class _Portfolio:
-    def __init__(self, best: Incumbent, settings: Settings, clock: Clock) -> None:
+    def __init__(self, searches: Sequence[Search], best: Incumbent, settings: Settings, clock: Clock) -> None:
         self.best, self.settings, self.caller = best, settings, clock
         self.clock = clock.branch()
-        self.searches: list[Search] = []
+        self.searches = searches
         self.entrants: list[_Entrant] = []
         self.threads, self.spent = 1, 0.0
         self.closing = ExitStack()
@@ -120,8 +121,7 @@ class _Portfolio:
 
     def enter(self, searches: Sequence[Search], threads: int = 1) -> None:
         for search in searches:
-            if search.suits(self.best, self.settings):
-                self.searches.append(search)
+            if self.settings.uses(search.name) and search.suits(self.best, self.settings):
                 best, clock = self.best.fork(), self.clock.branch()
                 if search.compiled:
                     clock.pastime = self._while_compiling
@@ -227,8 +227,10 @@ class _Portfolio:
             return False
         try:
             if self.spare is None:
-                self.spare = _Portfolio(self.best.fork(), self.settings, self.clock)
-                self.spare.enter([search for search in self.searches if not search.compiled])
+                compiled = {search.name for search in self.searches if search.compiled}
+                settings = replace(self.settings, disable=self.settings.disable | compiled)
+                self.spare = _Portfolio(self.searches, self.best.fork(), settings, self.clock)
+                self.spare.enter(self.searches)
             return self.spare.take_turn()
         finally:
             self._spare_is_busy.release()

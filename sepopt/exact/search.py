@@ -29,13 +29,21 @@ from sepopt.heuristics.constructions import MANY_EDGES, descend, quick_designs
 
 _MANY_NODES = 6000
 
+
+def _suits_direct(best: Incumbent, settings: Settings) -> bool:
+    """Its bound is far behind the others' on full separating designs."""
+    problem = best.problem
+    is_outdone = problem.kind == "separating" and not problem.allowance and problem.max_size is None
+    return not (is_outdone and settings.uses("levels")) and direct.suits(best, settings)
+
+
 SEARCHES = (
-    Search(levels.suits_levels, levels.levels_steps),
-    Search(annealing.suits, annealing.steps, share=0.2, proves=False, compiled=True),
-    Search(direct.suits, direct.DirectSearch, share=4, compiled=True),
-    Search(levels.suits_colouring, levels.colouring_steps, proves=False),
-    Search(classes.suits, classes.steps, share=4, compiled=True),
-    Search(levels.suits_stable_sets, levels.stable_sets_steps, share=2),
+    Search("levels", levels.suits_levels, levels.levels_steps),
+    Search("annealing", annealing.suits, annealing.steps, share=0.2, proves=False, compiled=True),
+    Search("direct", _suits_direct, direct.DirectSearch, share=4, compiled=True),
+    Search("classes", classes.suits, classes.steps, share=4, compiled=True),
+    Search("colouring", levels.suits_colouring, levels.colouring_steps, proves=False),
+    Search("stable-sets", levels.suits_stable_sets, levels.stable_sets_steps, share=2),
 )
 
 

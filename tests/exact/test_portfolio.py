@@ -54,7 +54,7 @@ def idle(best, settings, clock):
 
 
 def entered(steps, **how):
-    return Search(lambda best, settings: True, steps, **how)
+    return Search(steps.__name__, lambda best, settings: True, steps, **how)
 
 
 def incumbent(graph, m=2):
