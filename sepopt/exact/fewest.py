@@ -13,7 +13,7 @@ from sepopt.formulations.limits import columns_that_suffice
 from sepopt.heuristics.constructions import MANY_EDGES, any_quick_design, greedy_design
 
 # Deciding whether one fewer would do is NP-hard, so it gets a few seconds' work and no more.
-_EFFORT = 1.5
+_EFFORT = 2.5
 
 
 def enough_interventions(problem: Problem, least: int, clock: Clock) -> tuple[int, Rows]:

@@ -19,13 +19,15 @@ from sepopt.core.settings import Settings
 from sepopt.exact.slicing import in_slices
 
 # Easy problems end before this effort. They use one core and load no compiled code.
-_EASY = 0.3
+_EASY = 0.5
 # Long turns lose less at handovers, and short ones share findings sooner.
 _SHORTEST_TURN, _LONGEST_TURN, _TURNS_SO_FAR = 0.03, 0.25, 40
 # The share of a search whose bound lags far behind, in case it ends first after all.
 _LEAST_SHARE = 0.04
 # A search is not judged before it has given a bound or spent this effort.
 _WARMING_UP = 1.0
+# Searches in Python count their solvers' work. Their own takes about as long again.
+_INTERPRETED = 2
 _POLL_SECONDS = 0.1
 
 
@@ -77,6 +79,7 @@ class _Lane:
     clock: Clock
     steps: Steps
     bound: float = 0
+    pace: float = 1
     is_busy: bool = False
     is_over: bool = False
 
@@ -84,10 +87,10 @@ class _Lane:
         """Take steps for about this effort, and say what they took."""
         before = self.clock.effort
         with self.clock.in_this_thread():
-            while not self.is_over and self.clock.effort <= before + effort:
+            while not self.is_over and self.clock.effort <= before + effort / self.pace:
                 self.is_over = self.best.is_settled or next(self.steps, self) is self
                 self.clock.effort += 1e-4
-        return self.clock.effort - before
+        return (self.clock.effort - before) * self.pace
 
 
 @dataclass(eq=False)
@@ -132,7 +135,7 @@ class _Portfolio:
                 steps = search.steps(best, self.settings, clock)
                 if not search.compiled:
                     steps = self.closing.enter_context(closing(in_slices(steps, clock)))
-                lane = _Lane(best, clock, steps)
+                lane = _Lane(best, clock, steps, pace=1 if search.compiled else _INTERPRETED)
                 self.entrants.append(_Entrant(search, [lane]))
         for entrant in self.entrants:
             entrant.debt = 0
@@ -210,7 +213,7 @@ class _Portfolio:
             self.best.raise_bound(int(bound), known.prover)
 
     def _share(self, entrant: _Entrant) -> float:
-        """The searches that prove divide a share of 1, by the inverse square of the gap left to each."""
+        """The searches that prove divide a share of 1, in inverse proportion to the gap left to each."""
         if not entrant.search.proves:
             return entrant.search.share
         goal, provers = self.best.below, [e for e in self.entrants if e.lanes and e.search.proves]
@@ -218,7 +221,7 @@ class _Portfolio:
         if goal is not None:
             gaps = {e: max(1, goal - e.bound) for e in provers if e.bound or e.spent > _WARMING_UP}
             for e, gap in gaps.items():
-                claims[e] *= (min(gaps.values()) / gap) ** 2
+                claims[e] *= min(gaps.values()) / gap
         return max(_LEAST_SHARE, claims[entrant] / sum(claims.values()))
 
     def _while_compiling(self) -> bool:

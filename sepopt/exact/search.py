@@ -37,11 +37,12 @@ def _suits_direct(best: Incumbent, settings: Settings) -> bool:
     return not (is_outdone and settings.uses("levels")) and direct.suits(best, settings)
 
 
+# The direct search has the largest share since its bound lags until just before it ends.
 SEARCHES = (
     Search("levels", levels.suits_levels, levels.levels_steps),
     Search("annealing", annealing.suits, annealing.steps, share=0.2, proves=False, compiled=True),
-    Search("direct", _suits_direct, direct.DirectSearch, share=4, compiled=True),
-    Search("classes", classes.suits, classes.steps, share=4, compiled=True),
+    Search("direct", _suits_direct, direct.DirectSearch, share=8, compiled=True),
+    Search("classes", classes.suits, classes.steps, share=1.5, compiled=True),
     Search("colouring", levels.suits_colouring, levels.colouring_steps, proves=False),
     Search("stable-sets", levels.suits_stable_sets, levels.stable_sets_steps, share=2),
 )

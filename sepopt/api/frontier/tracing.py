@@ -17,7 +17,7 @@ from sepopt.core.settings import Settings
 # A shorter search would end before it had begun.
 _SHORTEST_SECONDS = {"exact": 0.5, "fast": 0.1}
 # The effort for one easy point, and for all of them. Beyond it, annealing is worth loading.
-_EASY_POINT, _EASY_POINTS = 0.4, 1.0
+_EASY_POINT, _EASY_POINTS = 0.5, 2.0
 # What annealing gets for all points together, if the exact search is to follow.
 _SKETCH = 1.5
 
