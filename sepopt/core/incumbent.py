@@ -91,11 +91,13 @@ class Incumbent:
         self._changed()
         return True
 
-    def take_design(self, other: "Incumbent") -> None:
+    def take_design(self, other: "Incumbent") -> bool:
         """Keep the design of a fork, or of its origin, if it is cheaper. It was checked there."""
-        if other.cost is not None and (self.cost is None or other.cost < self.cost):
-            self._design = other._design
-            self._changed()
+        if other.cost is None or (self.cost is not None and other.cost >= self.cost):
+            return False
+        self._design = other._design
+        self._changed()
+        return True
 
     def _is_better(self, rows: Rows) -> bool:
         problem, (known, cost) = self.problem, self._design

@@ -101,6 +101,7 @@ class _Entrant:
     lanes: list[_Lane]
     debt: float = 0
     spent: float = 0
+    spent_at_last_design: float = 0
     # The least bound of the pieces that have ended.
     floor: float = math.inf
 
@@ -205,7 +206,8 @@ class _Portfolio:
     def _learn(self, entrant: _Entrant, lane: _Lane) -> None:
         known = lane.best.snapshot()
         lane.bound = math.inf if known.infeasible else known.bound
-        self.best.take_design(known)
+        if self.best.take_design(known):
+            entrant.spent_at_last_design = entrant.spent
         self.best.rests_on |= known.rests_on
         if (bound := entrant.bound) == math.inf:
             self.best.prove_infeasible(known.prover)
@@ -214,8 +216,10 @@ class _Portfolio:
 
     def _share(self, entrant: _Entrant) -> float:
         """The searches that prove divide a share of 1, in inverse proportion to the gap left to each."""
-        if not entrant.search.proves:
-            return entrant.search.share
+        if not entrant.search.proves:  # Its share fades while it finds no better design.
+            patience = _WARMING_UP / 2 + 2 * entrant.spent_at_last_design
+            fading = 1 if self.best.rows is None else patience / max(patience, entrant.spent)
+            return max(_LEAST_SHARE, entrant.search.share * fading)
         goal, provers = self.best.below, [e for e in self.entrants if e.lanes and e.search.proves]
         claims = {e: e.search.share for e in provers}
         if goal is not None:
