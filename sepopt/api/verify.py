@@ -10,9 +10,11 @@ from sepopt.certifying.claims import Claim, describe
 from sepopt.checking import certificates as checker
 from sepopt.checking.designs import kind_of
 from sepopt.core.amounts import Amount
-from sepopt.core.errors import InputError
+from sepopt.core.errors import InputError, listing
 from sepopt.core.terms import Node, adjacent_pairs, read_terms
 from sepopt.io.reading import ReadingKeywords, graph_from, importance_from
+
+_LIMITS = ("importance", "allowance", "forbidden", "max_size", "budget")
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,8 @@ def verify_certificate(
     """Check a certificate in whole numbers, with no solver. If it is accepted, its claim is true.
 
     With a graph, the claim must also have that graph's nodes, edges, circles and costs, and each
-    limit that is given here. A file that is no certificate raises an `InputError`.
+    limit that is given here; the message names its other limits. A file that is no certificate raises
+    an `InputError`.
 
     Args:
         path: The certificate, gzipped if it ends in ".gz".
@@ -101,9 +104,14 @@ def verify_certificate(
         if "m" in claim or strong is not None:
             kind = kind_of(terms, kind == "strong" if strong is None else strong, adjacent_pairs(known))
         ours = describe(known, terms, kind, claim.get("m") if m is None else m)
+        if "allowance" in ours or "budget" in ours:  # What they allow depends on the importances.
+            ours.setdefault("importance", [1] * len(ours["edges"]))
         if difference := _difference(ours, claim, may_forbid_more=not forbid):
             message = f"The claim is about another problem: they differ in {difference}."
             return CertificateVerdict(False, message, claim)
+        if unasked := [name for name in _LIMITS if name in claim and name not in ours]:
+            message = f"{proved.summary} It has limits that were not given to compare: {listing(unasked)}."
+            return CertificateVerdict(True, message, claim)
     return CertificateVerdict(True, proved.summary, claim)
 
 
@@ -113,6 +121,8 @@ def _difference(ours: Claim, theirs: Claim, may_forbid_more: bool) -> str | None
     first, second = (
         _statements(claim, [_quoted(name(x)) for x in claim["nodes"]]) for claim in (ours, theirs)
     )
+    if "budget" not in theirs:
+        second.setdefault("allowance", {"allowance (0)"})
     if may_forbid_more:
         second["forbidden"] &= first["forbidden"]
     for key, stated in first.items():

@@ -109,7 +109,8 @@ class Claim:
         design, bound, budget = self.fields["interventions"], self.fields["bound"], self.fields.get("budget")
         allowance = self.fields.get("allowance", 0 if budget is None else sum(self.worth.values()))
         require(self.m <= MOST_STEPS, "m is too large")
-        require(budget is not None or "missed_bound" not in self.fields, "missed_bound goes with a budget")
+        least = self.fields.get("missed_bound", 0)
+        require(not least or None not in (budget, design), "missed_bound goes with a budget and a design")
         if design is None:
             self.goals = [(allowance, budget + 1 if bound is None and budget is not None else bound)]
             ending = "exists" if bound is None else f"costs less than {bound}"
@@ -130,7 +131,6 @@ class Claim:
         if budget is None:
             self.goals = [(allowance, bound)]
             return f"The design costs {cost}, and none with m = {self.m} costs less than {bound}."
-        least = self.fields.get("missed_bound", 0)
         self.goals = [(least - 1, budget + 1)] * (least > 0) + [(missed, bound)]
         return (
             f"The design misses {missed}, and none with m = {self.m} in the budget misses less than {least}. "
@@ -266,6 +266,7 @@ class Argument:
     def limit(self, weights: Numbers, nodes: Numbers) -> None:
         """These nodes weigh from low to high: a heavier row could be made lighter and lose no edge."""
         (low, high), m, alone = weights, self.m, self.claim.alone
+        require(low >= 0, "a weight is negative")  # Else `end` would charge for facts that are always 1.
         for v in self.claim.nodes(nodes):
             needs = [((v, u) in alone, (u, v) in alone) for u in self.near[v]]
             most = min(m // 2 if self.is_strong else m, sum(ours or not theirs for ours, theirs in needs))

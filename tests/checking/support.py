@@ -50,8 +50,9 @@ def is_true(claim):
         )
         return math.inf if cost is None or cost > budget else cost
 
+    misses_enough = cheapest(claim.get("missed_bound", 0) - 1) == math.inf
     if design is None:
-        return cheapest(allowance) >= (math.inf if bound is None else bound)
+        return misses_enough and cheapest(allowance) >= (math.inf if bound is None else bound)
 
     def is_missed(u, v):
         held = {
@@ -69,5 +70,5 @@ def is_true(claim):
             set(each) & set(forbid) or (max_size is not None and len(each) > max_size) for each in design
         )
         and cheapest(missed if "budget" in claim else allowance) >= bound
-        and cheapest(claim.get("missed_bound", 0) - 1) == math.inf
+        and misses_enough
     )

@@ -6,6 +6,7 @@ import random
 from itertools import combinations, product
 
 import pytest
+from scipy.optimize import linprog
 
 from sepopt.checking import certificates as checker
 from sepopt.core.antichains import lightest_profiles
@@ -62,6 +63,11 @@ FORGERIES = {
         claim([1, 9, 5], [(0, 1)], bound=6),
         "twins 0 2 / clique 1 0 0 ; 0 1 / end 1 ; 3 6",
     ),
+    "missed_bound goes with a budget and a design": (edge(budget=5, missed_bound=1, bound=0), TRIVIAL),
+    "a weight is negative": (
+        edge(bound=2),
+        "clique 1 0 0 ; 0 1 / limit -1 1 ; 0 1 / order 0 0 / order 1 0 / end 1 ; 2 2 4 1 5 1",
+    ),
     "a row may be lighter than this": (edge(bound=2), "limit 1 1 ; 0 1 / end 1 ;"),
     "a row may have to be heavier than this": (edge(), "limit 0 0 ; 0 1 / clique 1 0 0 ; 0 1 / end 0 ; 3 1"),
     "no edge needs this node alone": (edge(bound=2), "alone 0 1 / alone 1 0 / end 1 ; 2 1 3 1"),
@@ -107,7 +113,6 @@ GUARDS = {
     "only the kind mixed has pairs in alone": (edge(alone=[[0, 1]]), ""),
     "there is no such node": (edge(), "clique 1 0 0 ; -1"),
     "m is too large": (edge(m=10**9), ""),
-    "missed_bound goes with a budget": (edge(missed_bound=1), ""),
     "the design costs less than the bound": (edge(interventions=[[0]], bound=2), ""),
     "the complement is too large": (set_claim([], 0, [0] * 3001, (), "clique"), ""),
     "the set weighs more than the bound": (set_claim([0], 0), ""),
@@ -329,3 +334,36 @@ def test_the_tightest_weight_limits_keep_an_optimum():
         kept = [w for w in weights if all(low <= w[v] <= high for v, (low, high) in argument.limits.items())]
         costs = [[sum(map(int.__mul__, w, fields["costs"])) for w in some] for some in (weights, kept)]
         assert min(costs[0], default=None) == min(costs[1], default=None)
+
+
+def test_the_best_use_of_any_accepted_steps_proves_no_false_bound():
+    """A linear program plays the forger: it adds up whatever was derived, odd numbers included."""
+    rng, proved = random.Random(2), 0
+    for _ in range(40):
+        fields, designs = random_problem(rng)
+        if not designs:
+            continue
+        optimum = min(
+            sum(c * row.bit_count() for c, row in zip(fields["costs"], rows, strict=True))
+            for rows, _ in designs
+        )
+        argument = argument_for(fields)
+        lines = [f"{rule} {rng.randint(-1, 4)} {rng.randint(-1, 4)}" for rule in ("twins", "twins", "drop")]
+        lines = lines[: rng.randrange(4)] + [
+            f"limit {rng.randint(-2, 2)} {rng.randint(-1, 3)} ; {v % 4}" for v in range(12)
+        ]
+        lines += [f"order {v} {k}" for v, k in product(range(-1, 5), range(-2, 3))]
+        for line in [*lines, "sets 0 1 2 3", *(random_step(rng, argument) for _ in range(60))]:
+            takes(argument, line)
+        facts = sorted(
+            {fact for left, _ in argument.known.values() for fact in left} | {(v, 1) for v in range(4)}
+        )
+        cost, rest = argument.inequality(
+            (((v, k), argument.costs[v]) for v, k in facts if 0 <= v < 4), argument.target
+        )
+        table = [[left.get(fact, 0) for fact in facts] for left, _ in argument.known.values()]
+        sides = [most for _, most in argument.known.values()]
+        least = linprog([cost.get(fact, 0) for fact in facts], table, sides, bounds=(0, 1)).fun - rest
+        assert least <= optimum + 1e-6
+        proved += least > 0
+    assert proved > 10

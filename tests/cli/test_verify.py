@@ -39,6 +39,7 @@ def test_solve_and_mis_write_what_verify_accepts(cli, files):
     [
         (("turned.csv", *COSTS), None),
         (("graph.csv", *COSTS, "-m", 2, "--forbid", "d", "--max-size", 3), None),
+        (("graph.csv", *COSTS, "--miss", 0), None),
         (("fewer.csv", *COSTS), "the edge a - c"),
         (("graph.csv",), "the cost of a (1)"),
         (("graph.csv", *COSTS, "-m", 3), "m (3)"),
@@ -52,6 +53,15 @@ def test_the_claim_is_compared_with_the_graph_and_the_limits(cli, files, words, 
     run = cli("verify", "proof", *words)
     assert run.status == bool(difference)
     assert run.out.endswith(f"they differ in {difference}.\n") == bool(difference)
+
+
+def test_importances_are_compared_with_an_allowance_and_else_named(cli, files):
+    (files / "worth.csv").write_text("from,to,importance\na,b,2\nc,d,1\n")
+    limits = ("--miss", 1, "--importance", "worth.csv")
+    cli("solve", "graph.csv", "-m", 2, *limits, "--certificate", "proof")
+    assert cli("verify", "proof", "graph.csv", *limits).status == 0
+    assert "differ in the importance of a - b" in cli("verify", "proof", "graph.csv", *limits[:2]).out
+    assert "not given to compare: importance and allowance" in cli("verify", "proof", "graph.csv").out
 
 
 def test_a_refusal_names_the_line_and_the_rule(cli, files):
