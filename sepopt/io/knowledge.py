@@ -100,10 +100,10 @@ def _is_tetrad(text: str) -> bool:
 def _tetrad_lines(source: Source) -> Iterator[tuple[str, Row, int]]:
     section = ""
     for line, text in enumerate(source.text.split("\n"), 1):
-        words = [a or b for a, b in re.findall(r'"([^"]*)"|([^\s,]+)', text)]
+        words = [a or b for a, b in re.findall(r'"([^"]*)"|([^\s,]+)', re.sub(r"\s//.*", "", text))]
         if len(words) == 1 and words[0].lower() in _SECTIONS:
             section = words[0].lower()
-        elif words and not words[0].startswith(("//", "#")) and words[0].lower() != "/knowledge":
+        elif words and not words[0].startswith(("//", "#")) and text.strip("/ \t").lower() != "knowledge":
             if not section:
                 raise source.error(
                     f"this line is in no section. Put it below {' or '.join(_SECTIONS[:3])}.", line

@@ -1,18 +1,19 @@
 """A graph as a reader finds it, with its edge marks, and its conversion to networkx."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import networkx as nx
 
 from sepopt.core.errors import InputError, counted, listing
-from sepopt.core.marks import ARC, BACK, LINE, REVERSED, Link
+from sepopt.core.marks import ARC, BACK, LINE, REVERSED, Link, mark_of
 from sepopt.core.terms import Graph, Node, Pair
 from sepopt.io import limits
 from sepopt.io.source import Source, quoted
 from sepopt.io.spellings import (
+    ENDPOINTS,
     IS_DIRECTED,
     MARK_WORDS,
     STRENGTHS,
@@ -28,6 +29,12 @@ from sepopt.io.tables.table import heading, is_number, number
 # From this many edges on, sorting them repays the import of numpy.
 BULK = 50_000
 FREQUENCY = "bootstrap frequency"
+_END_KEYS = ("endpoint1", "endpoint2")
+_READINGS = {
+    LINE: "undirected",
+    BACK: "pointing from the second node to the first",
+    None: "pointing from the first node to the second",
+}
 
 
 @dataclass
@@ -84,9 +91,12 @@ class Sketch:
                 marks["mark"] = MARK_WORDS[text.lower()]
             elif role != "label" and (looks_like_mark(text) or (key == "mark" and text)):
                 self.doubt = f"{quoted(text)} does not say how an edge points. Use {ARC}, {LINE} or o->."
-            elif role == "relation" and default == ARC and relation_mark(text) == LINE:
-                marks[role] = LINE
+            elif role == "relation" and default == ARC and (said := relation_mark(text)) in (LINE, BACK):
+                marks[role] = said
                 self.relations[text] = None
+        ends = [ENDPOINTS.get(str(attributes[key]).lower()) for key in _END_KEYS if key in attributes]
+        if len(ends) == 2 and ends[0] and ends[1]:
+            marks["mark"] = mark_of(ends[0], ends[1])
         if strengths:
             key = min(strengths, key=lambda key: [*STRENGTHS, "label"].index(heading(key)))
             self.strengths[len(self.links)], self.strength_name = strengths[key], quoted(key)
@@ -124,7 +134,9 @@ class Sketch:
             raise source.error(
                 f"--columns is for edge lists, and this was read as {self.format}. Leave it out."
             )
-        note_relations(source, self.relations, ARC)
+        self._note_relations(source)
+        if "Unobserved Confounders" in self.nodes:  # DoWhy's own name for them.
+            self.latent["Unobserved Confounders"] = None
         sizes = set(map(abs, self.strengths.values()))
         if threshold is None:
             is_rare = self.strength_name == FREQUENCY and min(sizes, default=1) < 0.5
@@ -147,6 +159,14 @@ class Sketch:
             f"{threshold:g}{unsigned} ({self.strength_name})."
         )
         return self
+
+    def _note_relations(self, source: Source) -> None:
+        marks = {word: relation_mark(word) for word in self.relations if word not in SYMBOLS}
+        for mark, how in _READINGS.items():
+            if words := listing([quoted(word) for word in sorted(marks) if marks[word] == mark], 5):
+                source.note(f"{words} read as {how}.")
+        if marks and not any(marks.values()) and all(link[2] == ARC for link in self.links):
+            self.unstated = "no relation says which end is the cause"
 
     def open_unstated(self, source: Source) -> None:
         """For --edges unoriented, where the order of two columns is all that makes an edge an arrow.
@@ -219,14 +239,6 @@ def _add_marked(graph: Graph, links: list[Link]) -> int:
             graph.add_edge(u, v, marks=marks)
             graph.add_edge(v, u, marks=tuple(REVERSED[mark] for mark in marks))
     return sum(map(len, found.values()))
-
-
-def note_relations(source: Source, relations: Iterable[str], default: str) -> None:
-    """Say which relations were read as undirected, and which as the `default` for want of a meaning."""
-    for mark, how in ((LINE, "undirected"), (None, "pointing from the first node to the second")):
-        words = sorted(word for word in relations if relation_mark(word) == mark and word not in SYMBOLS)
-        if words and (mark or default == ARC):
-            source.note(f"{listing(list(map(quoted, words)), 5)} read as {how}.")
 
 
 def _strength(text: str) -> float | None:

@@ -18,6 +18,7 @@ from sepopt.io.atomic import note_input
 
 FilePath = str | os.PathLike[str]
 
+IS_KNOWLEDGE = "this is knowledge about a graph. Give the graph first, and this file with --knowledge."
 _CHUNK = 1 << 22
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

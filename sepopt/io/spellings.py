@@ -25,33 +25,43 @@ MARK_WORDS = {
 }
 ENDPOINTS = {"tail": "-", "arrow": ">", "arrowhead": ">", "circle": "o"}
 IS_DIRECTED = {
-    **dict.fromkeys(("true", "t", "yes", "y", "1", "1.0", "wahr", "vrai"), True),
-    **dict.fromkeys(("false", "f", "no", "n", "0", "0.0", "falsch", "faux"), False),
+    **dict.fromkeys(("true", "t", "yes", "y", "1", "1.0", "wahr", "vrai", "ja", "oui", "sí"), True),
+    **dict.fromkeys(("false", "f", "no", "n", "0", "0.0", "falsch", "faux", "nein", "non"), False),
 }
 
 # What a column or an attribute is called, as `heading` gives it.
 MARK_NAMES = ("mark", "marks", "edge mark", "arrow", "orientation", "direction")
-FLAG_NAMES = ("directed", "is directed", "oriented", "is oriented", "directional", "is directional")
+FLAG_NAMES = (
+    "directed",
+    "is directed",
+    "oriented",
+    "is oriented",
+    "directional",
+    "is directional",
+    "gerichtet",
+)
 RELATION_NAME = re.compile(
     r"(?:(?:edge|link|arc|shared) ?)?(?:(?:interaction|relation(?:ship)?) ?)?(?:type|kind)?"
 )
 # In order of preference. A frequency is the share of resampled data sets that show the edge.
-FREQUENCIES = ("strength", "frequency", "freq", "probability", "prob", "confidence", "stability")
-STRENGTHS = [*FREQUENCIES, "combined score", "weight", "score", "link value", "coefficient", "coef", "beta"]
+STRENGTHS = ["strength", "frequency", "freq", "probability", "prob", "confidence", "stability"]
+STRENGTHS += ["combined score", "weight", "score", "link value", "coefficient", "coef", "beta"]
 STRENGTHS += ["estimate", "effect size", "correlation", "corr", "cor", "pcor", "importance"]
 CORRELATION = re.compile(
     r"\b(?:correlation|p?corr?|rho|pearson|spearman|kendall|similarity|mi|mutual information)\b"
 )
 
-_SYMMETRIC = r"undirect|\bco.?(?:express|regulat|occur|locali|mention)"
-_DIRECTED = (
+# The first pattern that a relation fits gives its mark.
+_RELATIONS = {
+    r"undirect|ungerichtet|\bno[nt]?.?direct|\bsymmetric|two.way|\bco.?(?:express|regulat|occur|locali|mention)"
+    r"|^conflict": LINE,
+    r"(?:ed|en)[ _-]?by$|depends[ _-]?on|(?:child|effect|target|downstream)[ _-]of$": BACK,
     r"activat|inhibit|regulat|caus|repress|stimulat|ylat|control|express|promot|induc|creas|cataly|affect"
-    r"|influenc|target|positive|negative|protein.dna|^(?:pd|[+-]?1|[+-]{1,2})$"
-)
-_MUTUAL = (
-    r"interact|\bbind|associat|correlat|covar|complex|physical|neighbo|similar|adjacen|connected|\brelated"
-    r"|linked|protein.protein|^(?:pp|ppi|gi|gl|genetic)$"
-)
+    r"|influenc|target|suppress|enhanc|block|trigger|produc|preced|leads|drives|protein.dna|^pd$": ARC,
+    r"intera[ckg]|\bbind|asso[cz]i|[ck]orrel|covar|complex|physical|genetic|lethal|neighbo|similar|homolog"
+    r"|adjacen|connected|\brelated|linked|partner|protein.protein|[ _-]with$|^(?:pp|ppi|gi|gl)$": LINE,
+    r"positive|negative|^(?:[+-]?1|[+-]{1,2})$": ARC,
+}
 _HIDDEN = ("latent", "latents", "unobserved", "hidden", "unmeasured")
 _SHARE = re.compile(r"\[([^\[\]]+)\]: ?(\d+(?:[.,]\d+)?(?:[eE]-?\d+)?)")
 
@@ -63,11 +73,15 @@ def looks_like_mark(text: str) -> bool:
 
 @lru_cache(1000)
 def relation_mark(word: str) -> str | None:
-    """ARC for "activates", LINE for "interacts with", and None for a word that does not say."""
-    for pattern, mark in ((_SYMMETRIC, LINE), (_DIRECTED, ARC), (_MUTUAL, LINE)):
-        if re.search(pattern, word.lower()):
-            return mark
-    return None
+    """ARC for "activates", BACK for "caused by", LINE for "binds", and None for a word that does not say."""
+    word = word.lower().strip("()")
+    return next((mark for pattern, mark in _RELATIONS.items() if re.search(pattern, word)), None)
+
+
+def is_verb(text: str) -> bool:
+    """A node can be called "inhibition" too, but hardly "inhibits"."""
+    is_inflected = re.search(r"(?:[^sr]s|[ _-](?:with|by|on))$|^\(?p[pd]\)?$", text)
+    return bool(is_inflected and len(text) < 40 and relation_mark(text))
 
 
 @lru_cache(1000)
@@ -83,24 +97,29 @@ def role_of(name: object) -> str | None:
     return "relation" if name and RELATION_NAME.fullmatch(name) else None
 
 
+@lru_cache(1000)
+def hiding_values(key: object) -> str | None:
+    """A pattern for the values with which a node's attribute of this name says that it is not measured."""
+    name = str(key).lower().replace("_", "").removeprefix("is")
+    if name in (*_HIDDEN, "observed", "observable", "measured"):
+        return "|".join(word for word, is_true in IS_DIRECTED.items() if is_true == (name in _HIDDEN))
+    if name == "label":  # DoWhy's examples say no more than this.
+        return rf"(?:{'|'.join(_HIDDEN)}) confounders?|.*\((?:unobserved|latent)\)"
+    return "|".join(_HIDDEN) if name in ("type", "nodetype", "kind", "class", "role", "status") else None
+
+
 def is_hidden(attributes: Mapping[Any, object]) -> bool:
-    """Whether a node's attributes say that it is not measured."""
-    for key, value in attributes.items():
-        if key == "cost":
-            continue
-        key = str(key).lower().replace("_", "").removeprefix("is")
-        text = str(value).lower().strip('"') if isinstance(value, str | int | float) else ""
-        if key in (*_HIDDEN, "observed", "measured") and IS_DIRECTED.get(text) is (key in _HIDDEN):
-            return True
-        if key in ("type", "nodetype", "kind", "role", "status") and text in _HIDDEN:
-            return True
-        if key == "label" and text == "unobserved confounders":  # DoWhy's examples say no more than this.
-            return True
-    return False
+    return any(
+        (pattern := hiding_values(key))
+        and isinstance(value, str | int | float)
+        and re.fullmatch(pattern, str(value).lower().strip('"'))
+        for key, value in attributes.items()
+    )
 
 
 def bootstrap_frequency(text: str) -> float | None:
-    """How often Tetrad saw any edge, from its "[a --> b]:0.6;[no edge]:0.4"."""
+    """How often Tetrad saw any edge, from its "[a --> b]:0.6;[no edge]:0.4" or its older "nil:0.4"."""
+    text = text.replace(" nil:", " [no edge]:")
     shares = {kind: float(share.replace(",", ".")) for kind, share in _SHARE.findall(text)}
     if not shares:
         return None

@@ -28,6 +28,20 @@ BOOTSTRAP = "from,to,strength,direction\n" + "".join(
 @pytest.mark.parametrize(
     "content",
     [
+        "naar,van\nice,fog\njam,ice",
+        "tonode,fromnode\nice,fog\njam,ice",
+        "node,parent\nice,fog\njam,ice",
+        "head,relation,tail\nfog,causes,ice\nice,causes,jam",
+        "source,target,relation\nice,fog,caused by\njam,ice,depends on",
+        "ice\tis inhibited by\tfog\nice\tactivates\tjam",
+        "fog\tice\tRepression\t1021\nice\tjam\tUnknown\t2210",
+        "tf,target,combined_score\nfog,ice,0.4\nice,jam,0.9",
+        "from,to,present\nfog,ice,yes\nice,jam,yes\nfog,jam,no",
+        "from,to,weight\nfog,ice,True\nice,jam,True\nfog,jam,False",
+        "from,to,edge\nfog,ice,0\nice,jam,1",
+        "|from |to |\n|:----|:--|\n|fog |ice |\n|ice |jam |",
+        '[{"from": "fog", "to": "ice", "strength": 1}, {"from": "ice", "to": "jam", "strength": 0.3},'
+        '{"from": "jam", "to": "fog", "strength": 0}]',
         "edge.from,edge.to\nfog,ice\nice,jam",
         "to_species,from_species\nice,fog\njam,ice",
         "Effect factor;Cause factor\nice;fog\njam;ice",
@@ -69,6 +83,16 @@ def test_the_ends_are_found(content, read):
         "stringId_A\tstringId_B\tpreferredName_A\tpreferredName_B\tscore\tescore\n1.a\t1.b\tfog\tice\t0.9\t0\n"
         "1.b\t1.c\tice\tjam\t0.9\t0",
         BIOGRID,
+        "from,to,combined_score\nfog,ice,900\nice,jam,400",
+        '[{"name_A": "fog", "name_B": "ice", "stringId_A": "1"}, {"name_A": "ice", "name_B": "jam"}]',
+        "source,target,label\nfog,ice,interacts with\nice,jam,reacts-with",
+        "source,target,type\nfog,ice,negative correlation\nice,jam,non-directed",
+        "from,to,direction\nfog,ice,none\nice,jam,both",
+        "von,nach,gerichtet\nfog,ice,nein\nice,jam,nein",
+        "fog (pp) ice\nice (pp) jam",
+        '{"elements": [{"data": {"source": "fog", "target": "ice", "endpoint1": "TAIL",'
+        '"endpoint2": "TAIL"}},'
+        '{"data": {"source": "ice", "target": "jam", "interaction": "pp"}}]}',
         "geneA,geneB\nfog,ice\nice,jam",
         "var1,var2,correlation\nfog,ice,0.5\nice,jam,-0.7",
         'SUID,name,selected\n71,"fog (pp) ice",false\n72,"ice (interacts with) jam",false',
@@ -98,7 +122,8 @@ def test_numbered_headings_keep_their_order_where_the_list_uses_it(read):
 
 
 @pytest.mark.parametrize(
-    "header", ["Einfluss,Ergebnis", "acting factor,affected thing", "gene1,gene2,weight", "x_in,x_out"]
+    "header",
+    ["Einfluss,Ergebnis", "acting factor,affected thing", "gene1,gene2,weight", "x_in,x_out", "p,q", "甲,乙"],
 )
 def test_a_header_that_stands_out_is_no_edge(header, read):
     rows = ["fog,ice", "ice,gene1", "mud,ice"]
@@ -107,14 +132,21 @@ def test_a_header_that_stands_out_is_no_edge(header, read):
 
 
 def test_a_relation_of_unknown_meaning_is_announced(read):
-    graph = read("source,target,type\nfog,ice,precedes\nice,jam,binds")
+    graph = read("source,target,type\nfog,ice,feeds\nice,jam,binds")
     assert marked(graph) == {"fog --> ice", "ice --- jam"}
-    assert '"precedes" read as pointing from the first node' in notices(graph)
+    assert '"feeds" read as pointing from the first node' in notices(graph)
+    for header, left_open in (("source,target", LINES), ("cause,effect", set())):
+        content = f"{header},relation\nfog,ice,feeds\nice,jam,touches"
+        assert (marked(read(content)), marked(read(content, edges="unoriented"))) == (CHAIN, left_open)
 
 
 @pytest.mark.parametrize("columns", ["2,4", (2, 4), "p, q", ("P", 4)])
 def test_columns_name_the_ends(columns, read):
     assert marked(read("from,p,to,q\nx,fog,y,ice\ny,ice,x,jam", columns=columns)) == CHAIN
+
+
+def test_a_sif_file_may_have_a_header(read):
+    assert marked(read("left mark right\nfog pp ice\nice pp jam", name="net.sif")) == LINES
 
 
 def test_columns_need_no_header(read):
@@ -133,9 +165,9 @@ def test_tigramite_links(read):
     assert marked(graph) == {"ice o-o jam"}
 
 
-def test_a_bootstrap_needs_its_threshold(read):
-    with pytest.raises(InputError, match=r"lists every pair.* from 0.1 to 0.9.*--threshold"):
-        read(BOOTSTRAP)
+def test_a_bootstrap_asks_for_its_threshold(read):
+    assert len(skeleton(read(BOOTSTRAP))) == 3
+    assert "without --threshold the graph is complete" in notices(read(BOOTSTRAP))
     assert marked(read(BOOTSTRAP, threshold=0.8)) == {"fog --> ice", "fog <-- ice", "ice --> jam"}
     assert marked(read(BOOTSTRAP.replace("0.1,", "0,"), edges="unoriented")) == {"fog --- ice"}
 
@@ -146,6 +178,9 @@ def test_a_bootstrap_needs_its_threshold(read):
         "source,target,p_value,weight\nfog,ice,0.01,-0.5\nice,jam,0.01,0.9\njam,mud,0.9,0.4",
         "Graph Nodes:\nfog;ice;jam;mud\nGraph Edges:\n1. fog --> ice [no edge]:0.5000;[fog --> ice]:0.5000\n"
         "2. ice --> jam [ice --> jam dd nl]:0.4;[ice <-- jam]:0.3\n3. jam --> mud [no edge]:0.6;[edge]:0.4",
+        "Graph Edges:\n1. fog --> ice nil:0.1 ta:0.9\n2. ice --> jam nil:0.0 ta:1.0\n"
+        "3. jam --> mud nil:0.7\n====",
+        "1. fog --> ice [edge]:0.9\n2. ice --> jam dd nl [edge]:0.5\n3. jam --> mud [no edge]:0.6;[edge]:0.4",
         "digraph { fog -> ice [weight=0.5]; ice -> jam [weight=2]; jam -> mud [weight=0.1] }",
         'digraph { fog -> ice [label="[-->]:1.0"]; ice -> jam [label="[-->]:0.6\\n[no edge]:0.4"]\n'
         'jam -> mud [label="[-->]:0.2\\n[no edge]:0.8"] }',
@@ -209,6 +244,15 @@ def test_the_cost_column_is_named_where_several_could_be(read):
         ("requiredirect\na b\nb c", {}, "--knowledge"),
         ("from,to,kind\na,b,required\nb,c,forbidden", {}, "--knowledge"),
         ("a,b,Forbidden\nb,c,Forbidden", {}, "--knowledge"),
+        ("forbidden_from,forbidden_to\na,b", {}, "--knowledge"),
+        ("Forbidden arcs\na,b\nb,c", {}, "--knowledge"),
+        ("forbiddengroup\na b\nc d", {}, "--knowledge"),
+        ("from,to,status\na,b,undirected\nb,c,odd\nc,d,unsure", {}, 'line 3: "odd" does not say'),
+        ("('a', 'b')\n('b', 'c')", {}, "looks like code"),
+        ('[1] "a --> b" "b --- c"', {}, "looks like code"),
+        ("a: b\nb: c", {}, "looks like code"),
+        ("a -> b, b -> c", {}, "looks like code"),
+        ("flowchart LR\nA[fog] --> B[ice]\nB --> C[jam]", {}, "Mermaid"),
         ("node,tier\na,1\nb,2", {}, "--knowledge"),
     ],
 )

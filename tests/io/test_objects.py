@@ -158,6 +158,15 @@ def test_columns_apply_to_objects_or_are_refused():
             read_graph(nx.Graph(PAIRS), **keywords)
 
 
+def test_the_first_two_items_stay_the_ends():
+    labelled = [("a", "b", "x"), ("x", "c", "y"), ("y", "d", "z")]
+    assert skeleton(read_graph(labelled)) == skeleton(nx.Graph(edge[:2] for edge in labelled))
+    assert marked(read_graph([("a", "activates", "b")])) == {"a --> b"}
+    frame = pd.DataFrame({"p": ["a", "c"], "q": ["b", "d"]}, pd.Index(["e", "f"], name="key"))
+    assert marked(read_graph(frame)) == {"a --> b", "c --> d"}
+    assert list(read_graph({"a": {"b": 0, "c": 1}})) == [*"abc"]
+
+
 def test_dowhys_unobserved_node_is_not_set():
     graph = nx.DiGraph([("u", "a"), ("u", "b"), ("u", "c"), ("a", "b")])
     graph.nodes["u"]["observed"] = "no"

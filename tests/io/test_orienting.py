@@ -117,7 +117,7 @@ ORIENTED = {"age --> diet", "blood sugar --> diet", "blood sugar --> mood", "moo
 @pytest.mark.parametrize(
     "content",
     [
-        "/knowledge\naddtemporal\n1* age\n2 di*\n\nforbiddirect\ndiet blood.sugar\n"
+        "knowledge\naddtemporal\n1* age // by birth\n2 di*\n\nforbiddirect\ndiet blood.sugar\n"
         "\nrequiredirect\nblood.sugar mood\n",
         "/knowledge\r\nforbiddengroup\r\ndiet mood\r\nage blood.sugar\r\n",
         "from;to;kind\nage;diet;Required\ndiet;blood sugar;forbidden\nmood;blood sugar;forbidden\n",

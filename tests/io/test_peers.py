@@ -10,7 +10,7 @@ import pytest
 from sepopt import InputError, read_graph, solve
 from sepopt.graphs.derived import essential_unoriented
 from tests.conftest import ROOT
-from tests.io.support import marked, skeleton
+from tests.io.support import marked, notices, skeleton
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 NAMES = ["X1", "X2", "X3", "X4", "X5"]
@@ -86,7 +86,24 @@ def test_cdnods_index_is_no_node(is_shuffled, data):
     domain = np.random.default_rng(1).permutation(domain) if is_shuffled else domain
     shifted = data + domain * [1, 0.8, 0.8, 1.28, 1.024]  # X1 is shifted, and with it all that it affects.
     found = cdnod(shifted, domain, 0.01, show_progress=False)
-    assert (list(read_graph(found)), len(read_graph(found.G))) == (NAMES, 6)
+    assert (list(read_graph(found, format="cdnod")), len(read_graph(found.G))) == (NAMES, 6)
+    assert len(read_graph(found)) == 5 + is_shuffled
+    assert ('format="cdnod"' in notices(read_graph(found))) == is_shuffled
+
+
+def test_a_count_of_the_rows_is_cdnods_index(data):
+    cdnod = library("causallearn.search.ConstraintBased.CDNOD").cdnod
+    assert list(read_graph(cdnod(data, np.arange(len(data))[:, None], 0.01, show_progress=False))) == NAMES
+
+
+@pytest.mark.parametrize("last", ["effect", "group", "apart"])
+def test_pc_keeps_a_last_variable_by_which_the_rows_are_sorted(last):
+    pc = library("causallearn.search.ConstraintBased.PC").pc
+    x, noise, apart = np.random.default_rng(0).normal(size=(3, 600))
+    group = np.arange(600) % 2
+    columns = {"x": x, "group": group, "effect": x + 2 * group + noise, "apart": apart}
+    samples = np.column_stack([columns[name] for name in sorted(columns, key=last.__eq__)])
+    assert len(read_graph(pc(samples[samples[:, -1].argsort()], 0.01, show_progress=False))) == 4
 
 
 def test_pgmpy(data, read):

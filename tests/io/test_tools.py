@@ -22,6 +22,11 @@ FRAME = pd.DataFrame({"from": NAMES[:2], "to": NAMES[1:]})
 
 PRINTED = {
     "arcs": '> arcs(fit)\n     from  to   \n[1,] "fog" "ice"\n[2,] "ice" "jam"\n',
+    "list item": '> fit\n$arcs\n     from  to\n[1,] "fog" "ice"\n[2,] "ice" "jam"\n>',
+    "reprex": 'arcs(fit)\n#>      from  to\n#> [1,] "fog" "ice"\n#> [2,] "ice" "jam"\n',
+    "assigned string": "model <- '[fog][ice|fog][jam|ice]'\n",
+    "unquoted string": "[1] [fog][ice|fog][jam|ice]\n",
+    "igraph's edges": "+ 2/2 edges from 3f1c9aa (vertex names):\n[1] fog->ice ice->jam\n",
     "unnamed arcs": '     [,1]  [,2] \n[1,] "fog" "ice"\n[2,] "ice" "jam"\n',
     "knitted frame": "##   from  to strength\n## 4  fog ice     0.91\n## 9  ice jam     0.85\n",
     "tibble": "# A tibble: 2 × 2\n  from  to   \n  <chr> <chr>\n1 fog   ice  \n2 ice   jam  \n",
@@ -59,7 +64,8 @@ SAVED = {
     "genie dsl": "net roads\n{\n node fog { PARENTS = (); };\n node ice { PARENTS = (fog); };\n"
     " node jam { PARENTS = (ice); };\n};",
     "genie netica": "// ~->[DNET-1]->~\nbnet roads {\nnode fog { parents = (); };\n"
-    "node ice { parents = (fog); };\nnode jam { kind = NATURE; parents = (ice); };\n};",
+    "node ice { parents = (fog); };\nnode jam { kind = NATURE; parents = (ice); };\n"
+    "node TITLE1 { kind = CONSTANT; };\n};",
     "bif dsc": 'belief network "unknown"\nnode fog { }\nnode ice { }\nnode jam { }\n'
     "probability ( ice | fog ) { }\nprobability ( jam | ice ) { }",
     "bif xml": '<?xml version="1.0"?>\n<!DOCTYPE BIF [<!ELEMENT BIF (NETWORK)*>]>\n<BIF><NETWORK>'
@@ -70,7 +76,7 @@ SAVED = {
     "xgmml": '<graph label="n" directed="1"><node id="1" label="fog"/><node id="2" label="ice"/>'
     '<node id="3" label="jam"/><edge source="1" target="2"/><edge source="2" target="3"/></graph>',
     "pajek": "\n".join(nx.generate_pajek(nx.DiGraph(FRAME.to_numpy().tolist()))),
-    "dagitty": 'dag {\ngraph [bb="-1,-1,1,1"]\nfog [pos="0,0"]\nfog -> ice -> jam\n}',
+    "dagitty": 'dag {\ngraph [bb="-1,-1,1,1"]\nnode [width=2]\nfog [pos="0,0"]\nfog -> ice -> jam\n}',
     "json": '{"directed_edges": [["fog", "ice"]], "edges": [["jam", "<--", "ice"]]}',
 }
 
@@ -116,6 +122,8 @@ def test_arrays(content, read):
 def test_r_numbers_an_unnamed_matrix_from_one(read):
     content = "     [,1] [,2] [,3]\n[1,]    0    1    0\n[2,]    0    0    1\n[3,]    0    0    0\n"
     assert marked(read(content)) == {"1 --> 2", "2 --> 3"}
+    sparse_print = '3 x 3 sparse Matrix of class "dgCMatrix"\n\n[1,] . 1 .\n[2,] . . 1\n[3,] . . .\n'
+    assert marked(read(sparse_print)) == {"1 --> 2", "2 --> 3"}
     assert marked(read(content, format="pcalg")) == {"1 <-- 2", "2 <-- 3"}
 
 
@@ -179,6 +187,7 @@ def test_tetrads_json(is_old, read):
 @pytest.mark.parametrize(
     "content",
     [
+        'digraph { "Unobserved Confounders" -> a; u [label="U (latent)"]; u -> a -> b }',
         'digraph { u [observed="no"]; u -> a; u -> b; a -> b }',
         'digraph { u [label="Unobserved Confounders"]; u -> {a b}; a -> b }',
         'graph [ directed 1 node [ id "u" observed "no" ] node [ id "a" observed "yes" ] node [ id "b" ] '

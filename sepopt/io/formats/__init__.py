@@ -7,7 +7,7 @@ from sepopt.io.formats import printed
 from sepopt.io.formats.arrows import is_arrows
 from sepopt.io.formats.codings import MATRIX_CODINGS
 from sepopt.io.sketch import Sketch, unknown_choice
-from sepopt.io.source import Source
+from sepopt.io.source import IS_KNOWLEDGE, Source
 
 # Formats, with the modules that read them. "table" is any of the formats that `tabular` tells apart.
 READERS = {
@@ -39,8 +39,8 @@ _SIGNATURES = {
     r'|^[ \t]*(?:network|variable)\s+(?:"[^"]*"|[^\s{]+)\s*\{(?!\'|\}\n[^vp\n])',
     "graphml": r"\A\s*<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?graphml)",
     "bnlearn": r'\A\s*(?:\[1\] )?"?(?:\[[^\[\]\n]+\]\s*){2,}"?\s*\Z|\A\s*\[1\] "\[|model2network\(\s*["\']\['
-    r"|^ +model:\s+\[",
-    "tetrad": r"^[ \t]*Graph Nodes:",
+    r"""|^ +model:\s+\[|\A[^{\[]{0,99}["'](?:\[[^\[\]\n]+\]){2,}["']\W*\Z""",
+    "tetrad": r"^[ \t]*Graph Nodes:|^[ \t]*Graph Edges:\s+1\. |\A\s*1\. \S+ [<o-]-[>o-] \S+ \[.*\]:\d",
     "dot": rf'\A{_COMMENTS}(?:strict\s+)?(?:di)?graph\b\s*(?:"[^"]*"|[^\s{{",;]+)?{_COMMENTS}\{{',
     "dagitty": r"(?:^|['\"(])[ \t]*(?:dag|pdag|mag|pag)(?:[ \t]+\w+)?\s*\{(?!'|\}[ \t]*\n.)",
     "hugin": rf"\A{_COMMENTS}(?:net|class\s+\w+|(?:discrete\s+|continuous\s+)?node\s+\w+)\s*\{{(?!')"
@@ -53,8 +53,10 @@ _JSON = r'\A\s*(?:\{\s*["}]|\[\s*[\[{\]])'
 _ENDINGS = ("bif", "dot", "gml", "graphml", "sif", "dimacs", "dagitty", "json", "adjlist", "genie", "gexf")
 # What would pass for an edge list, and is none.
 _REFUSALS = {
-    r"\A\s*/knowledge\b|^(?:addtemporal|forbiddirect|requiredirect)[ \t]*$": (
-        "this is knowledge about a graph. Give the graph first, and this file with --knowledge."
+    r"(?i)\A\s*/knowledge\b|^(?:addtemporal|(?:forbid|require)direct|(?:forbidden|required)group)[ \t]*$"
+    r"|\A[#\s]*(?:forbidden|black ?list)(?: (?:edges|arcs))?:?[ \t]*$": IS_KNOWLEDGE,
+    r"\A\s*(?:flowchart|graph) (?:T[DB]|LR|RL|BT)\b[^{\[(]*\w[\[(]": (
+        'this is a Mermaid chart with labels. Write each edge as "a -> b", with the names themselves.'
     ),
     r"\A\s*\S+ [1EOAU] @-?[\d.]+,": "this is dagitty's old format. Save its model code from dagitty.",
     r"\A(?:\d+ [^\d\n].*\n){2,}#\n\d+ \d": "this is the Trivial Graph Format. Export the graph as GraphML.",

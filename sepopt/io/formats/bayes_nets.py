@@ -20,7 +20,8 @@ _HEAD = re.compile(
     re.DOTALL | re.IGNORECASE,
 )
 _NAME = re.compile(r'"([^"]*)"|([^\s,|()"]+)')
-_UTILITIES = ("utility", "mau", "table")
+# Netica keeps titles and notes as constants.
+_NO_VARIABLES = ("utility", "mau", "table", "constant", "assume")
 
 
 def read(source: Source, format: str) -> Sketch:
@@ -34,8 +35,8 @@ def read(source: Source, format: str) -> Sketch:
     sketch = Sketch(format, dict.fromkeys(name for name, kind, _ in families if kind), feedback=True)
     sketch.links = [(parent, name, ARC) for name, _, parents in families for parent in parents]
     sketch.check_ends(source)
-    utilities = {name: None for name, kind, _ in families if kind.lower() in _UTILITIES}
-    sketch.leave_out(utilities, "as a utility is no variable", source)
+    others = {name: None for name, kind, _ in families if kind.lower() in _NO_VARIABLES}
+    sketch.leave_out(others, "as a utility or a constant is no variable", source)
     return sketch
 
 

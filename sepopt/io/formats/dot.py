@@ -30,7 +30,7 @@ _TOKEN = re.compile(
 _KEYWORDS = ("strict", "graph", "digraph", "dag", "pdag", "mag", "pag")
 _DAGITTY_START = re.compile(r"\b(?:dag|pdag|mag|pag)(?:[ \t]+\w+)?\s*\{", re.IGNORECASE)
 # dagitty's variables may be called "node" or "edge".
-_DAGITTY_LAYOUT = re.compile(r"graph\s*\[|(?:node|edge)\s*\[\s*(?:shape|style|color|font)")
+_DAGITTY_LAYOUT = re.compile(r"graph\s*\[|(?:node|edge)\s*\[\s*(?!pos|cost|label|latent|observed)\w+\s*=")
 _NAMES = ("word", "string", "html")
 
 

@@ -7,13 +7,13 @@ from itertools import combinations
 
 from sepopt.core.errors import did_you_mean, listing
 from sepopt.io.source import quoted
-from sepopt.io.spellings import MARK_WORDS, SYMBOLS, looks_like_mark, relation_mark, role_of
+from sepopt.io.spellings import MARK_WORDS, SYMBOLS, is_verb, looks_like_mark, role_of
 from sepopt.io.tables.columns import Ends, find_ends, is_certain_header, is_weak_header, likely_ends
 from sepopt.io.tables.table import Row, Table, cell, counts_rows, filled, heading, is_number, number, width
 
 SAMPLE = 1000
 _INDEX_NAMES = ("", "id", "no", "nr", "index", "row", "edge", "unnamed 0")
-_CYTOSCAPE_NAME = re.compile(r"(.+?)\s\(([^()]+)\)\s(.+)")
+_CYTOSCAPE_NAME = re.compile(r"(.+?)\s\(([^()]*)\)\s(.+)")
 
 
 @dataclass
@@ -36,7 +36,11 @@ class Layout:
         return {cell(row, column) for row in self.table.rows[:SAMPLE]} - {""}
 
     def other_columns(self) -> list[int]:
-        return [c for c in range(width(self.header or self.table.rows[0])) if c not in (self.u, self.v)]
+        return [
+            c
+            for c in range(width(self.header or next(iter(self.table.rows), [])))
+            if c not in (self.u, self.v)
+        ]
 
 
 def named_layout(table: Table) -> Layout | None:
@@ -218,14 +222,9 @@ def _are_attributes(values: set[str]) -> bool:
         numbers = set(map(number, values))
         return any(0 < abs(value) < 1 for value in numbers) or {-1} <= numbers <= {-1, 0, 1}
     return all(
-        text.lower() in MARK_WORDS or looks_like_mark(text) or text in ("+", "-", "+-", "?") or _is_verb(text)
+        text.lower() in MARK_WORDS or looks_like_mark(text) or text in ("+", "-", "+-", "?") or is_verb(text)
         for text in values
     )
-
-
-def _is_verb(text: str) -> bool:
-    """A node can be called "inhibition" too, but hardly "inhibits"."""
-    return text in ("pp", "pd") or bool(relation_mark(text) and re.search(r"(?:[^sr]s|[ _-]with)$", text))
 
 
 def _note_ends(layout: Layout) -> None:
@@ -276,7 +275,7 @@ def _is_header(table: Table, u: int, v: int) -> bool:
             return False
         if all(map(is_number, below)):
             return len(sample) > 1 - (column > v)
-        is_word = text.lower() not in MARK_WORDS and not looks_like_mark(text) and not _is_verb(text)
+        is_word = text.lower() not in MARK_WORDS and not looks_like_mark(text) and not is_verb(text)
         return column not in (u, v) and is_word and len(text) > 2 and _are_attributes(below - {""})
 
     shapes = [_shape(cell(row, c)) for row in sample for c in (u, v)]
@@ -301,6 +300,8 @@ def _stands_out(first: str, second: str, names: Row) -> bool:
     styles: list[Callable[[str], object]] = [
         lambda text: text[:1].isupper(),
         lambda text: text.islower(),
+        lambda text: len(text) == 1 and text.isalpha(),
+        lambda text: not re.search(r"[ -~]", text),
         lambda text: re.search(r"[^\W\d_][ ._][^\W\d_]", text),
         lambda text: shared.intersection(heading(text).split()),
         lambda text: not re.search(r"\d", text),

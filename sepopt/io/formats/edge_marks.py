@@ -2,15 +2,16 @@
 
 import re
 
-from sepopt.core.marks import ARC, BACK, LINE, mark_of
+from sepopt.core.marks import ARC, BACK, BOTH, LINE, mark_of
 from sepopt.io.formats.edge_layout import Layout
-from sepopt.io.sketch import Sketch, note_relations
+from sepopt.io.sketch import Sketch
 from sepopt.io.source import quoted
 from sepopt.io.spellings import (
     CORRELATION,
     ENDPOINTS,
     IS_DIRECTED,
     MARK_WORDS,
+    is_verb,
     looks_like_mark,
     relation_mark,
     role_of,
@@ -20,7 +21,10 @@ from sepopt.io.tables.table import cell, heading, is_number, number
 
 # These words are marks only where a column is known to hold marks. Elsewhere "unknown" may be a sign.
 _DIRECTIONS = {"forward": ARC, "backward": BACK, "reverse": BACK, "reversed": BACK}
-_DIRECTIONS |= dict.fromkeys(("unknown", "?", "both"), LINE) | {"oo": "o-o"}
+_DIRECTIONS |= dict.fromkeys(("unknown", "?", "both", "none"), LINE) | {"oo": "o-o"}
+_RELATION_NAMES = ("interaction", "interaction type", "relation", "relationship")
+_RELATION_HINT = re.compile(r"^(?:effect|mode|predicate|beziehung)$|(?:relation|interaction) (?:name|class)")
+_FLAGS = {"undirected": LINE, "bidirectional": LINE, "symmetric": LINE, "bidirected": BOTH}
 _SYMMETRIC_COMMENT = re.compile(rb"^(?:# Undirected graph|% sym)\b", re.MULTILINE | re.IGNORECASE)
 _SYMMETRIC_HEADING = re.compile(rf"protein [12ab]$|interactor|string id|combined score|{CORRELATION.pattern}")
 
@@ -44,6 +48,12 @@ def row_marks(layout: Layout, sketch: Sketch, default: str, reads_words: bool) -
     for find in (_stated_marks, _direction_shares, _relations) if reads_words else (_stated_marks,):
         for column, texts in values.items():
             if marks := find(layout, column, texts, default):
+                if find is _relations and default == ARC:
+                    sketch.relations = dict.fromkeys(texts)
+                elif find is _stated_marks and not all(cell(row, column) for row in rows):
+                    layout.table.source.note(
+                        f"a blank in column {layout.name(column)} was read as {default}."
+                    )
                 return [column], [marks.get(cell(row, column), default) for row in rows]
     if symmetry:
         layout.table.source.note(
@@ -63,8 +73,11 @@ def _is_twin(layout: Layout) -> bool:
 
 def _symmetry(layout: Layout) -> str | None:
     """What shows that the order of a row's two ends means nothing."""
-    for text in layout.header if _is_twin(layout) else ():
-        if _SYMMETRIC_HEADING.search(heading(text)):
+    # STRING's R package heads its pairs "from" and "to".
+    is_pair = _is_twin(layout) or heading(cell(layout.header, layout.u)) in ("from", "bait")
+    pattern = _SYMMETRIC_HEADING if _is_twin(layout) else re.compile("^(?:combined score|bait)$")
+    for text in layout.header if is_pair else ():
+        if pattern.search(heading(text)):
             return f"the heading {quoted(text)}"
     comment = _SYMMETRIC_COMMENT.search(layout.table.source.data[:1000])
     return f"the comment {quoted(comment[0].decode())}" if comment else None
@@ -74,15 +87,18 @@ def _stated_marks(layout: Layout, column: int, texts: set[str], default: str) ->
     """A column of marks is read whole or refused, since one unknown mark must not make arrows of all."""
     name = cell(layout.header, column)
     role, words = role_of(name), MARK_WORDS | _DIRECTIONS
-    is_negated = heading(name) in ("undirected", "is undirected", "bidirectional", "symmetric")
-    if role == "flag" or is_negated:
-        words |= {word: ARC if is_true != is_negated else LINE for word, is_true in IS_DIRECTED.items()}
+    if if_true := ARC if role == "flag" else _FLAGS.get(heading(name).removeprefix("is ")):
+        if_false = LINE if role == "flag" else ARC
+        words |= {word: if_true if is_true else if_false for word, is_true in IS_DIRECTED.items()}
     else:
+        lowered = set(map(str.lower, texts))
         drawn = {text for text in texts if text.lower() in MARK_WORDS or looks_like_mark(text)}
         if not (role in ("mark", "relation") or _is_between(layout, column) or drawn == texts):
             drawn -= {"--", "---"}  # Often a blank in a column of remarks.
-            drawn = drawn if 2 * len(drawn) >= len(texts) else set()
-        is_worded = role == "mark" and {"forward", "reverse", "backward"} & {*map(str.lower, texts)}
+            drawn = drawn if 2 * len(drawn) >= len(texts) or lowered & {"undirected", "o-o", "o->"} else set()
+        is_worded = role == "mark" and (
+            lowered <= words.keys() or lowered & {"forward", "reverse", "backward"}
+        )
         if not (drawn or is_worded or (texts == {"-"} and _is_between(layout, column))):
             return None
         if "+" not in texts:  # Beside a plus, it is a sign.
@@ -113,25 +129,20 @@ def _direction_shares(layout: Layout, column: int, texts: set[str], default: str
 
 
 def _relations(layout: Layout, column: int, texts: set[str], default: str) -> dict[str, str] | None:
-    """Words such as "activates" or "binds". A column with none that is known gives way to a later one."""
-    if all(map(is_number, texts)) or not _holds_relations(layout, column):
+    """Words such as "activates" or "binds". Unknown ones count only where nothing else could stand."""
+    name = heading(cell(layout.header, column))
+    # Which of two interactors is "A" says nothing, even of a phosphorylation.
+    if all(map(is_number, texts)) or "interactor" in heading(cell(layout.header, layout.u)):
+        return None
+    is_certain = _is_between(layout, column) or (name in _RELATION_NAMES and not _is_twin(layout))
+    is_likely = not layout.header or role_of(name) == "relation" or _RELATION_HINT.search(name)
+    if not (is_certain or is_likely or all(map(is_verb, texts))):
         return None
     marks = {text: relation_mark(text) for text in texts}
-    later = [c for c in layout.other_columns() if c > column and _holds_relations(layout, c)]
-    if not any(marks.values()) and (
-        later or _is_twin(layout) or not (layout.header or _is_between(layout, column))
-    ):
-        return None
-    note_relations(layout.table.source, texts, default)
-    return {text: mark or default for text, mark in marks.items()}
-
-
-def _holds_relations(layout: Layout, column: int) -> bool:
-    if "interactor" in heading(cell(layout.header, layout.u)):
-        return False  # Which of the two is "A" says nothing, even of a phosphorylation.
-    name = cell(layout.header, column)
-    is_named = role_of(name) == "relation" or heading(name) in ("effect", "mode")
-    return is_named or not layout.header or _is_between(layout, column)
+    is_directed = re.search("from|cause|parent|regulator", heading(cell(layout.header, layout.u)))
+    if any(marks.values()) or (is_certain and not is_directed):
+        return {text: mark or default for text, mark in marks.items()}
+    return None
 
 
 def _is_between(layout: Layout, column: int) -> bool:

@@ -11,16 +11,16 @@ from sepopt.io.costs import has_cost_header
 from sepopt.io.formats.edge_layout import SAMPLE, Layout, named_layout, title_rows, unnamed_layout
 from sepopt.io.formats.edge_marks import row_marks
 from sepopt.io.sketch import Sketch
-from sepopt.io.source import Source, quoted
-from sepopt.io.spellings import CORRELATION, FREQUENCIES, STRENGTHS, SYMBOLS, looks_like_mark
+from sepopt.io.source import IS_KNOWLEDGE, Source, quoted
+from sepopt.io.spellings import CORRELATION, IS_DIRECTED, STRENGTHS, SYMBOLS, is_verb, looks_like_mark
 from sepopt.io.tables.columns import TOTALS, first_column
 from sepopt.io.tables.decimals import as_attribute, read_amounts
 from sepopt.io.tables.frames import frame_cells
-from sepopt.io.tables.table import Table, cell, heading, is_number, number, value_of, width
+from sepopt.io.tables.table import Table, cell, counts_rows, heading, is_number, number, value_of, width
 
 _RULE = re.compile(r"forbid(?:den|direct)?|require(?:d|direct)?|(?:black|white) ?list(?:ed)?")
 _MISSING = ("", "NA", "NaN", "nan", "-")
-_KNOWLEDGE = "this is knowledge about a graph. Give the graph first, and this file with --knowledge."
+_PRESENCE = re.compile(r"(?:is |has )?(?:edge|arc|link|present|adjacent|connected)|(?:edge )?exists")
 
 
 def read_edges(table: Table, format: str | None, default: str = ARC) -> Sketch:
@@ -30,12 +30,16 @@ def read_edges(table: Table, format: str | None, default: str = ARC) -> Sketch:
         if format is None:
             _refuse_node_table(table)
         layout = unnamed_layout(table.below_title(title_rows(table)))
+        if format is None and table.source.data:
+            _refuse_code(layout)
     _check_rows(layout, lenient=format is not None)
     u, v, sketch = layout.u, layout.v, Sketch("edges", has_columns=True)
     used: list[int | None] = []
     if not all(row[u] and row[v] for row in layout.table.rows):
         used.append(_add_lone_nodes(layout, sketch))
         layout.table = layout.table.keeping(lambda row: row[v])
+    if format is None:
+        used.append(_drop_absent(layout, sketch))
     if not (rows := layout.table.rows):
         return sketch
     if format is None:
@@ -62,6 +66,8 @@ def read_tuples(edges: Sequence[Sequence[Any]], default: str, source: Source) ->
             thirds = ((i, str(edge[2])) for i, edge in enumerate(edges) if len(edge) > 2)
             sketch.strengths = {i: number(text) for i, text in thirds if is_number(text)}
             return sketch
+        if not all(isinstance(edge[1], str) and is_verb(edge[1]) for edge in edges):
+            source = replace(source, choices=replace(source.choices, columns=(1, 2)))
     size = max(map(len, edges))
     rows = [frame_cells([*edge, *[None] * (size - len(edge))]) for edge in edges]
     source = replace(source, choices=replace(source.choices, header=False))
@@ -97,15 +103,33 @@ def _refuse_node_table(table: Table) -> None:
     top, *rows = table.rows[table.title_rows() :][:SAMPLE]
     tiers = first_column(top, ["tier"])
     if tiers is not None and rows and all(is_number(cell(row, tiers)) for row in rows) and width(top) == 2:
-        raise table.source.error(_KNOWLEDGE)
+        raise table.source.error(IS_KNOWLEDGE)
+
+
+def _refuse_code(layout: Layout) -> None:
+    """Cut into cells, a list or a call gives names such as "('a'" and "[1]"."""
+    for row, line in zip(layout.table.rows[:3], layout.table.lines, strict=False):
+        name = cell(row, layout.u)
+        is_cut = sum(map(name.count, "([{")) > sum(map(name.count, ")]}")) and re.search(
+            r"[)\]}]", "".join(row)
+        )
+        is_key = name.endswith(":") and all(text.endswith(":") for text in layout.sample(layout.u))
+        if is_cut or is_key or re.search(r"^\[1\]$|\S --?> \S", name):
+            raise layout.table.source.error(
+                f"{quoted(name)} looks like code or a print-out, and no node. Write each edge as a row of "
+                "CSV, or pass --format edges.",
+                line,
+            )
 
 
 def _refuse_rules(layout: Layout) -> None:
+    if all(re.match("forbid|blacklist", heading(cell(layout.header, c))) for c in (layout.u, layout.v)):
+        raise layout.table.source.error(IS_KNOWLEDGE)
     for column in layout.other_columns():
         words = set(map(str.lower, layout.sample(column)))
         is_headed = heading(cell(layout.header, column)) in ("forbidden", "blacklist", "blacklisted")
         if words and (is_headed or all(map(_RULE.fullmatch, words)) or "forbidden" in words):
-            raise layout.table.source.error(_KNOWLEDGE)
+            raise layout.table.source.error(IS_KNOWLEDGE)
     if re.search(r"(?:black.?list|forbidden.?(?:edge|arc))[^/\\]*$", layout.table.source.name.lower()):
         layout.table.source.note(
             "its rows were read as edges. If they are forbidden, it belongs to --knowledge."
@@ -171,6 +195,30 @@ def _add_lone_nodes(layout: Layout, sketch: Sketch) -> int | None:
     return column
 
 
+def _drop_absent(layout: Layout, sketch: Sketch) -> int | None:
+    """A column of yes and no may say which rows are edges. Returns it."""
+    column = next((c for c in layout.other_columns() if c > layout.u and _holds_answers(layout, c)), None)
+    if column is not None:
+        rows = layout.table.rows
+        sketch.nodes |= {row[end]: None for row in rows for end in (layout.u, layout.v)}
+        layout.table = layout.table.keeping(lambda row: IS_DIRECTED.get(cell(row, column).lower(), True))
+        layout.table.source.note(
+            f"{counted(len(rows) - len(layout.table.rows), 'row')} read as no edge, because of column "
+            f"{layout.name(column)}. To keep every row, pass --format edges."
+        )
+    return column
+
+
+def _holds_answers(layout: Layout, column: int) -> bool:
+    name = heading(cell(layout.header, column))
+    is_strength = name in STRENGTHS and not any(map(is_number, layout.sample(column)))
+    is_presence = _PRESENCE.fullmatch(name) and not counts_rows(
+        cell(row, column) for row in layout.table.rows
+    )
+    texts = layout.values(column) if is_strength or is_presence else ()
+    return {IS_DIRECTED.get(text.lower()) for text in texts} == {True, False}
+
+
 def _read_lags(layout: Layout, sketch: Sketch) -> int | None:
     """The nodes of a time series are its variables. There a → b beside b → a is feedback."""
     column = first_column(layout.header, ["lag", "tau"])
@@ -212,11 +260,8 @@ def _read_strengths(layout: Layout, sketch: Sketch, others: list[int], format: s
         source.note(
             f"{counted(count, 'row')} with 0 read as no edge. To keep every row, pass --format edges."
         )
-    elif format is None and _is_bootstrap(layout, column, values):
-        raise source.error(
-            f"it lists every pair, with a {layout.name(column)} from {min(values):g} to {max(values):g}. "
-            "Say which are edges with --threshold, such as --threshold 0.5."
-        )
+    elif len(values) > 1 and _lists_all_pairs(layout):
+        source.note("it lists every pair, so without --threshold the graph is complete.")
     return column
 
 
@@ -279,12 +324,6 @@ def _zero_is_no_edge(
         "its third column holds 0 and 1. If 0 means no edge, pass --format dream; if every row is an edge, "
         "pass --format edges."
     )
-
-
-def _is_bootstrap(layout: Layout, column: int, values: set[float]) -> bool:
-    """Whether it gives a frequency for every candidate pair, so that keeping all is no graph at all."""
-    is_frequency = heading(cell(layout.header, column)) in FREQUENCIES and len(values) > 1
-    return is_frequency and 0 < min(values) < 0.5 and max(values) <= 1 and _lists_all_pairs(layout)
 
 
 def _count_pairs(layout: Layout) -> int:

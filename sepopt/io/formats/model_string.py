@@ -16,7 +16,9 @@ def read(source: Source, format: str) -> Sketch:
     printed = re.findall(
         r"^ +model:\s+((?:\[[^\]]*\]\s*)+)|[\"'](\[[^\"']*\])[\"']", source.text, re.MULTILINE
     )
-    models = [re.sub(r"\s*\n\s*", "", a or b) for a, b in printed] or [source.text]
+    models = [re.sub(r"\s*\n\s*", "", a or b) for a, b in printed] or [
+        source.text.strip().removeprefix("[1] ")
+    ]
     text = models[source.pick([""] * len(models))]
     if _FAMILY.sub("", text).strip('" \t\n'):
         raise source.error("this is not a model string such as [a][b|a][c|a:b]. Correct it.")

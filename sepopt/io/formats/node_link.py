@@ -1,18 +1,21 @@
 """JSON graphs: the node-link data of networkx and d3, Cytoscape's elements, and the JSON Graph Format."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 from functools import lru_cache
+from itertools import compress
 from typing import Any
 
 from sepopt.core.marks import ARC, BOTH, LINE
 from sepopt.core.terms import Node
 from sepopt.io.formats import recovery, tetrad
-from sepopt.io.formats.edges import read_tuples
+from sepopt.io.formats.edges import read_edges, read_tuples, with_own_nodes
 from sepopt.io.formats.matrix import read_matrix
 from sepopt.io.sketch import Sketch
 from sepopt.io.source import Source, quoted
 from sepopt.io.syntax import parse_json
 from sepopt.io.tables.columns import likely_ends
+from sepopt.io.tables.frames import frame_table
 from sepopt.io.tables.table import Table
 
 # The lists that may hold edges, with the mark of those that do not take the graph's own.
@@ -34,6 +37,10 @@ def read(source: Source, format: str) -> Sketch:
 
 
 def from_data(stored: Any, source: Source) -> Sketch:
+    if _are_records(stored) and not source.choices.columns:
+        keys = dict.fromkeys(key for edge in stored for key in edge)
+        table = frame_table([(key, [edge.get(key) for edge in stored]) for key in keys], source)
+        return replace(with_own_nodes(read_edges(table, None), source), format="json")
     stored = _graph_object(source, stored)
     if "edgesSet" in stored:
         return tetrad.from_json(stored, source)
@@ -94,9 +101,23 @@ def _end_keys(keys: tuple[Any, ...]) -> tuple[Any, Any] | None:
     return (keys[ends[0]], keys[ends[1]]) if ends else None
 
 
-def holds_edges(stored: Any) -> bool:
+def _holds_edges(stored: Any) -> bool:
     keys = stored.keys() & {*EDGE_LISTS, "adjacency", "edgesSet"} if isinstance(stored, dict) else ()
     return any(not isinstance(stored[key], bool) for key in keys)
+
+
+def _are_records(stored: Any) -> bool:
+    """Whether it is a table, row by row, as pandas and STRING write one."""
+    return (
+        bool(stored)
+        and isinstance(stored, list)
+        and all(
+            isinstance(edge, dict)
+            and _end_keys(tuple(edge)) == _end_keys(tuple(stored[0])) is not None
+            and all(isinstance(value, Hashable) for value in edge.values())
+            for edge in stored
+        )
+    )
 
 
 def _is_square(stored: Any) -> bool:
@@ -109,10 +130,14 @@ def _graph_object(source: Source, stored: Any) -> dict[str, Any]:
         is_several = stored and all(isinstance(item, dict) and "nodes" in item for item in stored)
         stored = {"graphs" if is_several else "edges": stored}
     if isinstance(stored, dict):
+        if isinstance(elements := stored.get("elements"), list):  # Cytoscape.js may list both kinds as one.
+            edges = [isinstance(item, dict) and "source" in _unwrapped(item) for item in elements]
+            nodes = [item for item, is_edge in zip(elements, edges, strict=True) if not is_edge]
+            stored = stored | {"elements": {"nodes": nodes, "edges": list(compress(elements, edges))}}
         if isinstance(graphs := stored.get("graphs"), list) and graphs:
             stored = {"graph": graphs[source.pick([""] * len(graphs))]}
         for candidate in (stored, stored.get("elements"), stored.get("graph")):
-            if holds_edges(candidate):
+            if _holds_edges(candidate):
                 if "interventions" in candidate:
                     raise source.error("this is a plan, not a graph. Give the graph first.")
                 return {**stored, **candidate}

@@ -8,10 +8,10 @@ from sepopt.io.source import Source
 from sepopt.io.tables.delimited import text_table
 from sepopt.io.tables.table import BLANKS, Table
 
-_PROMPT = re.compile(r"^(?:>|>>>|In \[\d+\]:) .*", re.MULTILINE)
+_PROMPT = re.compile(r"^(?:>|>>>|In \[\d+\]:)(?: .*|$)", re.MULTILINE)
 _KNITTED = re.compile(r"^(?:##|#>)(?: |$)", re.MULTILINE)
 _TITLE = (
-    r"^(?:Adjacency Matrix .*:|\d+ x \d+ (?:sparse )?Matrix of class .*|# A tibble.*"
+    r"^(?:Adjacency Matrix .*:|\d+ x \d+ (?:sparse )?Matrix of class .*|# A tibble.*|\$(?:arcs|amat)"
     r"|[ \t]*(?:<(?:chr|dbl|int|fct|lgl|char|num|fctr|lgcl)>[ \t]*){2,}"
     r"|\[\d+ rows x \d+ columns\]|shape: \(\d+, \d+\))[ \t]*$"
 )
@@ -19,7 +19,7 @@ _R_LABEL = r"^[ \t]*\[\d+,\]|\[,\d+\]|\A\n* +[^\W\d][\w. ]*\n\d+ +\S"
 # numpy prints a matrix without commas, and an array's repr is no JSON either.
 _NUMPY = r"\A\s*(?:\[\[[^,]*\]\]|array\(\[\[[^()]*\))\s*\Z"
 _TUPLES = r"\A\s*(?:\w+\()?[\[{]\s*(?:\(|\[\s*')"
-_IGRAPH = r"^IGRAPH .*?[DU][N-][W-][B-] \d+ (\d+) --"
+_IGRAPH = r"^(?:IGRAPH .*?[DU][N-][W-][B-] \d+ |\+ \d+/)(\d+) (?:--|edges?\b)"
 _CUT_SHORT = re.compile(
     r"reached (?:getOption|'max')|^# .*\d more (?:row|variable)|omitted several|suppressing \d|^\s*---\s*$"
     r"|(?:^|\s)(?:\.\.\.|…),?(?:\s|$)|\w…",
@@ -32,6 +32,8 @@ SIGNATURE = "|".join((_TITLE, _R_LABEL, _NUMPY, _TUPLES, _IGRAPH))
 def without_console(source: Source) -> Source:
     """The output alone, if the text was copied from a console or a knitted page. Lines keep their numbers."""
     text = source.text
+    if re.search(r"^(?:##|#>) +\[1,?\] ", text[:9999], re.MULTILINE):  # Its other lines are code.
+        return _with_text(source, _KNITTED.sub("", re.sub(r"(?m)^(?!##|#>).*", "", text)))
     if not re.match(r"\s*(?:>|>>>|##|#>|In \[\d+\]:)\s", text):
         return source
     text = _PROMPT.sub("", text)
@@ -73,6 +75,9 @@ def printed_table(source: Source) -> Table | None:
     text = re.sub(rf"{_TITLE}|^(?:Key|Index): <.*", "", text, flags=re.MULTILINE)
     text = re.sub(r"(?m)^([ \t]*)(?:\[(\d+),\]|(\d+):)", r"\1\2\3", text)
     table = unwrapped(text_table(_with_text(source, text), BLANKS))
+    if top_is_missing := re.search(r"\A[^\[]*Matrix of class.*\s+\[1,\]", source.text):
+        table.rows.insert(0, ["[,1]", *table.rows[0][2:]])
+        table.lines.insert(0, source.line_at(top_is_missing.end()))
     top = table.rows[0]
     for row, line in zip(table.rows[2:], table.lines[2:], strict=True):
         if len(row) != len(table.rows[1]):

@@ -13,7 +13,7 @@ from sepopt.io.formats.neighbours import is_sif, read_sif, sif_table
 from sepopt.io.formats.printed import pcalg_coding, printed_table, unwrapped
 from sepopt.io.sketch import Sketch
 from sepopt.io.source import Source
-from sepopt.io.spellings import SYMBOLS
+from sepopt.io.spellings import SYMBOLS, role_of
 from sepopt.io.tables import read_table
 from sepopt.io.tables.columns import find_ends
 from sepopt.io.tables.table import Table, cell, filled, is_number
@@ -22,7 +22,10 @@ from sepopt.io.tables.table import Table, cell, filled, is_number
 def read(source: Source, format: str) -> Sketch:
     if format == "sif":
         table = sif_table(source)
-        is_list = source.choices.columns or _has_edge_header(table) or _has_strengths(table)
+        relations = [cell(row, 1) for row in table.rows[:SAMPLE]]
+        is_headed = relations[1:] and role_of(relations[0]) and relations[0] not in relations[1:]
+        is_headed = is_headed and all(len(row) == 3 for row in table.rows)
+        is_list = source.choices.columns or is_headed or _has_edge_header(table) or _has_strengths(table)
         return read_edges(table, None) if is_list else read_sif(table)
     stated = None if format == "table" else format
     printed = None if source.is_workbook else printed_table(source)

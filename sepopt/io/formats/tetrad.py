@@ -17,33 +17,38 @@ _EDGE = re.compile(rf"(?:\d+\.\s+)?(\S.*?)\s({'|'.join(MARKS)})\s+(\S.*)")
 def read(source: Source, format: str) -> Sketch:
     if source.text.lstrip().startswith("{"):
         return from_json(parse_json(source), source)
-    starts = list(_NODES.finditer(source.text))
-    if not starts:
-        raise source.error('there is no line "Graph Nodes:". Check the file, or name another --format.')
-    chosen = source.pick([""] * len(starts))
-    end = starts[chosen + 1].start() if starts[chosen + 1 :] else len(source.text)
-    edges = _EDGES.search(source.text, starts[chosen].end(), end)
-    if not edges:
+    text = source.text
+    starts = list(_NODES.finditer(text)) or list(_EDGES.finditer(text))
+    chosen = source.pick([""] * len(starts)) if starts else 0
+    start, end = [*([found.start() for found in starts] or [0]), len(text)][chosen : chosen + 2]
+    nodes, edges = _NODES.match(text, start), _EDGES.search(text, start, end)
+    if nodes and not edges:
         raise source.error('there is no line "Graph Edges:". Check that the file is complete.')
     sketch = Sketch("tetrad", feedback=True, strength_name=FREQUENCY)
-    listed = source.text[starts[chosen].end() : edges.start()]
+    listed = text[nodes.end() : edges.start()] if nodes and edges else ""
+    start = edges.end() if edges else 0
     separator = ";|\n" if ";" in listed else ",|\n" if "," in listed else r"\s"
     for name in filter(None, map(str.strip, re.split(separator, listed))):
         is_latent = name[0] == "(" and name[-1] == ")"
         sketch.add_node(name[1:-1] if is_latent else name, {"latent": is_latent})
-    lines = source.text[edges.end() : end].split("\n")
-    for number, line in enumerate(map(str.strip, lines), source.line_at(edges.end())):
+    for number, line in enumerate(map(str.strip, text[start:end].split("\n")), source.line_at(start)):
         if edge := _EDGE.fullmatch(line):
-            u, v = (_declared(source, sketch, text, number) for text in (edge[1].strip(), edge[3]))
+            u, v = edge[1].strip(), edge[3]
+            if nodes:
+                u, v = (_declared(source, sketch, name, number) for name in (u, v))
+            else:  # The edges were copied without the list of nodes.
+                v = re.split(r" (?:\[|nil:|[dp]d\b|[np]l\b)", v)[0]
             if (frequency := bootstrap_frequency(edge[3])) is not None:
                 sketch.strengths[len(sketch.links)] = frequency
             sketch.links.append((u, v, edge[2]))
         elif re.match(r"\d+\.\s+\S+ \.\.\. ", line):  # A pair of which most bootstrap runs had no edge.
             continue
-        elif re.match(r"\d+\.", line) or (line and ":" not in line):
+        elif re.match(r"\d+\.", line) or (line.strip("=-") and ":" not in line):
             raise source.error(f'{quoted(line)} is not an edge. Write it as "1. a --> b".', number)
-        elif line:  # Attributes and triples follow, under headings.
+        elif line.strip("=-"):  # Attributes and triples follow, under headings.
             break
+    if not sketch.links and not nodes:
+        raise source.error('there is no line "Graph Nodes:". Check the file, or name another --format.')
     return sketch
 
 

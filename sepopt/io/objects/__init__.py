@@ -16,9 +16,16 @@ from sepopt.io.tables.frames import is_frame
 
 def sketch_object(given: Any, source: Source, format: str | None, needs_arcs: bool) -> Sketch:
     """A bare list of pairs is undirected, unless the caller `needs_arcs`."""
-    if format not in (None, "edges", *MATRIX_CODINGS):
-        raise unknown_choice("format", format, ["edges", *MATRIX_CODINGS])
-    return _recognised(given, source, format, ARC if needs_arcs else LINE).apply_choices(source)
+    formats = ["edges", *MATRIX_CODINGS, "cdnod"]
+    if format not in (None, *formats):
+        raise unknown_choice("format", format, formats)
+    is_cdnod = format == "cdnod"
+    sketch = _recognised(given, source, None if is_cdnod else format, ARC if needs_arcs else LINE)
+    if sketch.format == "causal-learn" and sketch.nodes:
+        libraries.leave_out_index(given, sketch, source, is_cdnod)
+    elif is_cdnod:
+        raise source.error('format="cdnod" is for a result of causal-learn. Leave it out.')
+    return sketch.apply_choices(source)
 
 
 def _recognised(given: Any, source: Source, format: str | None, mark: str) -> Sketch:
@@ -43,5 +50,5 @@ def _recognised(given: Any, source: Source, format: str | None, mark: str) -> Sk
         "this is a learner with no graph. Run it, and give the graph that it finds."
         if is_learner
         else "this is not a graph that sepopt knows. Give a networkx graph, a list of edges, a square "
-        "matrix, a data frame or the path of a file."
+        "matrix, a data frame or the path of a file. If it yields edges, put it in list()."
     )

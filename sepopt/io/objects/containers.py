@@ -1,6 +1,6 @@
 """Graphs held in lists, dictionaries, arrays and data frames."""
 
-from collections.abc import Iterator, Mapping, MappingView, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, MappingView, Sequence, Set
 from numbers import Real
 from typing import Any
 
@@ -17,11 +17,10 @@ from sepopt.io.tables.frames import Column, columns_of, frame_table, index_of
 
 def is_listing(given: object) -> bool:
     """Not all that can be iterated: many graph classes yield their nodes, and some nodes are pairs."""
-    is_view = type(given).__module__.startswith("networkx") and "Edge" in type(given).__name__
-    is_plain = (
-        isinstance(given, Sequence | Set | Iterator | MappingView) and "Node" not in type(given).__name__
-    )
-    return is_view or (is_plain and not isinstance(given, str | bytes | bytearray))
+    if type(given).__module__.startswith("networkx"):
+        return "Edge" in type(given).__name__
+    is_plain = isinstance(given, Sequence | Set | Iterator | MappingView)
+    return is_plain and not isinstance(given, str | bytes | bytearray)
 
 
 def from_listing(items: list[Any], source: Source, format: str | None, mark: str) -> Sketch:
@@ -31,7 +30,7 @@ def from_listing(items: list[Any], source: Source, format: str | None, mark: str
         return node_link.from_data(items, source)
     edges, attributes = [], []
     for number, item in enumerate(items, 1):
-        is_row = is_listing(item) or getattr(item, "ndim", 0) == 1
+        is_row = _is_row(item) and not isinstance(item, Mapping)
         edge = list(item.tolist() if hasattr(item, "tolist") else item) if is_row else []
         attributes.append(edge.pop() if len(edge) > 2 and isinstance(edge[-1], Mapping) else {})
         if len(edge) < 2 or not all(map(_is_node, edge[:2])) or (len(edge) > 2 and isinstance(item, Set)):
@@ -66,14 +65,14 @@ def from_mapping(given: Mapping[Any, Any], source: Source, mark: str) -> Sketch:
     sketch = Sketch("edges", dict.fromkeys(given))
     kinds = {isinstance(node, tuple) for node in given}
     for node, others in given.items():
-        is_list = is_listing(others) or isinstance(others, Mapping) or getattr(others, "ndim", 0) == 1
-        listed = list(others) if is_list else [None]
+        listed = list(others) if _is_row(others) else [None]
         # A pair beside plain nodes is tigramite's (parent, lag), a (neighbour, weight) or an edge.
         if not all(_is_node(other) and isinstance(other, tuple) in kinds for other in listed):
             raise source.error(
                 f"{quoted(node)} maps to {quoted(others)}. Map each node to a list of neighbours."
             )
         for other in listed:
+            sketch.add_node(other)
             data = others[other] if isinstance(others, Mapping) else {}
             if isinstance(data, Mapping):
                 sketch.add_edge(node, other, mark, data)
@@ -106,7 +105,11 @@ def from_frame(frame: Any, source: Source, format: str | None) -> Sketch:
         and (matrix := _matrix(columns, index, source, format))
     ):
         return matrix
-    columns = columns if len(index) == 1 and index[0][0] is None else index + columns
+    may_hold_ends = (
+        len(columns) < 2 or source.choices.columns or find_ends([str(c[0]) for c in index + columns])
+    )
+    if len(index) > 1 or (index[0][0] is not None and may_hold_ends):
+        columns = index + columns
     table = frame_table(columns, source) if len(columns) > 1 and format not in MATRIX_CODINGS else None
     is_named = table is not None and bool(format or source.choices.columns or find_ends(table.rows[0]))
     if table is None or (not is_named and _is_data(columns)):
@@ -148,6 +151,11 @@ def _is_data(columns: list[Column]) -> bool:
     sample = [values[:1000] for _, values in columns]
     is_numeric = all(value is None or isinstance(value, int | float) for values in sample for value in values)
     return is_numeric and not holds_pairs(np.array(sample, float).T)
+
+
+def _is_row(value: object) -> bool:
+    is_text_or_graph = isinstance(value, str | bytes) or hasattr(type(value), "nodes")
+    return isinstance(value, Iterable) and not is_text_or_graph and getattr(value, "ndim", 1) == 1
 
 
 def _is_node(value: object) -> bool:

@@ -10,7 +10,7 @@ from sepopt.core.terms import Graph, Node
 from sepopt.io.formats.arrays import from_marks, from_matrix
 from sepopt.io.sketch import Sketch
 from sepopt.io.source import Source, quoted
-from sepopt.io.spellings import is_hidden
+from sepopt.io.spellings import hiding_values, is_hidden
 from sepopt.io.tables.frames import is_frame
 
 
@@ -43,7 +43,9 @@ def learned_graph(given: Any) -> Any:
 
 
 def has_hidden_nodes(graph: Graph) -> bool:
-    return bool(getattr(graph, "latents", None)) or any(is_hidden(data) for _, data in graph.nodes(data=True))
+    attributes = graph._node.values()  # The public view is several times slower.
+    may_hide = any(map(hiding_values, set().union(*attributes)))
+    return bool(getattr(graph, "latents", None)) or (may_hide and any(map(is_hidden, attributes)))
 
 
 def from_networkx(graph: Graph, source: Source) -> Sketch:
@@ -93,39 +95,30 @@ def _causal_learn(given: Any, source: Source) -> Sketch:
     sketch = from_matrix(graph.graph, graph.get_node_names(), source, "causal-learn")
     for node in graph.get_nodes():
         sketch.add_node(node.get_name(), {"latent": str(node.get_node_type()).endswith("LATENT")})
-    data = getattr(getattr(given, "test", None), "data", None)  # The samples, which its result keeps.
-    if data is not None and _ends_with_index(sketch, data[:, -1]):
-        why = "as the index of time or domain that cdnod adds. If it is a variable, give the result's G"
-        sketch.leave_out([*sketch.nodes][-1:], why, source)
     return sketch
 
 
-def _ends_with_index(sketch: Sketch, samples: Any) -> bool:
-    """cdnod returns what pc does, with its index as the last node, and makes each edge there an arrow.
+def leave_out_index(result: Any, sketch: Sketch, source: Source, is_stated: bool) -> None:
+    """cdnod returns just what pc does, with its index as the last node and each edge there an arrow from it.
 
-    An index runs in order. If the rows were shuffled it is whole, and has an arrow that pc could not orient.
+    Rows may be sorted by a real variable too. So that node goes only if it counts the rows, or is sorted
+    and has an arrow that no collider explains.
     """
-    names = list(sketch.nodes)
-    if names != [f"X{i}" for i in range(1, len(names) + 1)]:
-        return False
-    index, arcs, adjacent = names[-1], nx.DiGraph(), nx.Graph(link[:2] for link in sketch.links)
-    arcs.add_nodes_from(names)
-    for u, v, mark in sketch.links:
-        if mark in (ARC, REVERSED[ARC]):
-            arcs.add_edge(*((u, v) if mark == ARC else (v, u)))
-    children, neighbours = set(arcs[index]), set(adjacent[index]) if index in adjacent else set()
-    if neighbours not in (children, set(arcs.pred[index])):  # With missing values, it points them all inward.
-        return False
-    if (samples[1:] >= samples[:-1]).all():
-        return True
-    is_forced = any(
-        all(
-            parent == index or (parent in neighbours and parent not in children)
-            for parent in arcs.pred[child]
-        )
-        for child in children
-    )
-    return is_forced and not (samples % 1).any()
+    *_, last = names = list(sketch.nodes)
+    why = "as the index of time or domain that cdnod adds"
+    data = getattr(getattr(result, "test", None), "data", None)
+    if is_stated:
+        sketch.leave_out([last], why, source)
+    elif data is not None and names == [f"X{i}" for i in range(1, len(names) + 1)]:
+        samples, marks = data[:, -1], result.G.graph
+        steps, children = samples[1:] - samples[:-1], marks[:, -1] == 1
+        is_root = (marks[-1] == -1 * children).all()
+        is_forced = is_root and ((marks[children] == 1).sum(axis=1) == 1).any()
+        is_sorted = (steps >= 0).all()
+        if (samples[0] in (0, 1) and (steps == 1).all()) or (is_sorted and is_forced):
+            sketch.leave_out([last], f"{why}. If it is a variable, give the result's G", source)
+        elif is_sorted or is_forced:
+            source.note(f'{quoted(last)} was read as a variable. If it is an index, pass format="cdnod".')
 
 
 def _lingam(model: Any, source: Source) -> Sketch:

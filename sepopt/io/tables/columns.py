@@ -24,6 +24,15 @@ _SERIES = (("1", "2", "3"), ("a", "b", "c"), ("i", "j", "k"), ("0", "1", "2"))
 _WEAK = re.compile(r"(v|x|n|col|column|field|level) [01]\|\1 [12]|u\|v|i\|j|x\|y|0\|1|row\|col(umn)?")
 _WEAK_FROM = {"exposure", "treatment", "independent", "input", "driver", "enzyme", "subject"}
 _WEAK_TO = {"outcome", "dependent", "output", "object"}
+# Only as a pair are these a header.
+_WEAK_PAIRS = re.findall(
+    r"(\w+)/(\w+)",
+    """de/para de/vers de/a da/a desde/hacia desde/hasta van/naar od/do fra/til från/till origine/destinazione
+    origine/destination origem/destino causa/effetto causa/efeito cause/effet oorzaak/gevolg padre/hijo
+    parent/enfant eltern/kind источник/цель 起点/终点 原因/结果 原因/結果 first/second
+    lhs/rhs begin/finish ego/alter regulatory/target influencer/influenced parent/node parents/node
+    parent/variable parents/variable node/neighbor node/neighbour""",
+)
 _STRONGEST = {("from", "to"), ("source", "target"), ("cause", "effect")}
 
 
@@ -32,6 +41,8 @@ def find_ends(row: Row) -> Ends | None:
     names = [heading(text) for text in row[:100]]
     if tuple(names[:2]) in _STRONGEST:
         return 0, 1
+    if names[:3] == ["head", "relation", "tail"]:  # A knowledge graph's triple starts at its head.
+        return 0, 2
     cores = list(map(_core, names))
     named = _first_pair(cores, _FROM, _TO)
     if named and not _VAGUE.issuperset(cores[end] for end in named):
@@ -43,8 +54,12 @@ def find_ends(row: Row) -> Ends | None:
 
 def likely_ends(header: Row) -> Ends | None:
     """As `find_ends`, for a row that is known to be a header."""
-    cores = [_core(heading(text)) for text in header[:100]]
-    return find_ends(header) or _first_pair(cores, _FROM | _WEAK_FROM, _TO | _WEAK_TO)
+    names = [heading(text) for text in header[:100]]
+    cores = list(map(_core, names))
+    words = [core or name for core, name in zip(cores, names, strict=True)]
+    pairs = (_first_pair(words, {u}, {v}) for u, v in _WEAK_PAIRS)
+    weak = _first_pair(cores, _FROM | _WEAK_FROM, _TO | _WEAK_TO)
+    return find_ends(header) or weak or next(filter(None, pairs), None)
 
 
 def is_twin_header(first: str, second: str) -> bool:
@@ -81,7 +96,10 @@ def first_column(row: Row, words: Sequence[str]) -> int | None:
 
 
 def _core(name: str) -> str:
-    return " ".join(word for word in name.split() if not _FILLER.fullmatch(word))
+    words = re.sub(
+        r"^(from|to|source|target|start|end|parent|child)(?=node$|id$|gene$)", r"\1 ", name
+    ).split()
+    return " ".join(word for word in words if not _FILLER.fullmatch(word))
 
 
 def _first_pair(cores: Row, firsts: set[str], seconds: set[str]) -> Ends | None:

@@ -14,6 +14,8 @@ from sepopt.io.tables.table import BLANKS, Row, Table, tidy
 
 _SAMPLE = 200
 _COMMENT = re.compile(r"\s*(?:#(?:[\s#]|[^,;\t]*$)|%(?:%|[^,;\t]*$)|//)")
+# What Markdown and tabulate draw below a header.
+_RULE = re.compile(r"(?m)^(?=.*(?:---|===))[-=+|: ]+$")
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
 
 
@@ -21,7 +23,7 @@ def text_table(source: Source, delimiter: str | None = None) -> Table:
     # Counted before any is parsed, so that a refusal is quick. One may be a header.
     written = source.text.count("\n") - source.text.count("\n\n")
     limits.check_limit(source.name, written - 1, limits.MOST_EDGES, "rows")
-    lines = source.text.split("\n")
+    lines = (_RULE.sub("", source.text) if _RULE.search(source.text[:9999]) else source.text).split("\n")
     stated = re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)
     if stated and stated[1] != '"':
         lines[0] = ""
