@@ -87,9 +87,9 @@ def _detect(source: Source) -> str:
         return "table"
     start = source.text[:200_000]
     for signature, message in _REFUSALS.items():
-        if re.search(signature, start, re.MULTILINE):
+        if re.search(signature, start[:10_000], re.MULTILINE):
             raise source.error(message)
-    is_printed = re.search(printed.SIGNATURE, start, re.MULTILINE)
+    is_printed = printed.is_printed(source.text)
     if re.match(_JSON, start) and not (is_printed and source.ending != ".json"):
         return "json"
     for name, signature in _SIGNATURES.items():

@@ -332,5 +332,7 @@ def _count_pairs(layout: Layout) -> int:
 
 
 def _lists_all_pairs(layout: Layout) -> bool:
+    if len(layout.sample(layout.v)) ** 2 > 2 * len(layout.table.rows):  # Settled without a pass over all.
+        return False
     nodes = len(layout.values(layout.u) | layout.values(layout.v))
     return nodes > 2 and len(layout.table.rows) >= nodes * (nodes - 1) == _count_pairs(layout)

@@ -26,7 +26,11 @@ _CUT_SHORT = re.compile(
     re.MULTILINE,
 )
 _WAY_OUT = "Save it with write.csv or to_csv."
-SIGNATURE = "|".join((_TITLE, _R_LABEL, _NUMPY, _TUPLES, _IGRAPH))
+
+
+def is_printed(text: str) -> bool:
+    labelled = re.search("|".join((_TITLE, _R_LABEL, _IGRAPH)), text[:10_000], re.MULTILINE)
+    return bool(labelled or re.match(f"{_NUMPY}|{_TUPLES}", text))
 
 
 def without_console(source: Source) -> Source:
@@ -51,7 +55,7 @@ def pcalg_coding(source: Source) -> str | None:
 def printed_table(source: Source) -> Table | None:
     """The table, if the text has the signs of a print-out."""
     text = source.text
-    if not re.search(SIGNATURE, text[:200_000], re.MULTILINE):
+    if not is_printed(text):
         return None
     if cut := _CUT_SHORT.search(text):
         raise _cut_short(source, source.line_at(cut.end() - 1))
