@@ -88,7 +88,8 @@ def read_graph(
             of a causal-discovery library.
         costs: A table of node and cost (a path or a data frame), a mapping or Series, or the name of a node
             attribute. The default is the graph's own costs, else 1 each. The cost `inf` forbids a node.
-        format: The file's format, or a matrix's coding, where it is not detected.
+        format: The file's format, or a matrix's coding, where it is not detected. "cdnod" drops the index
+            node that causal-learn's function of that name adds.
         edges: The edges to plan for. "all"; "unoriented", those that a CPDAG or PAG leaves open; or, for a
             DAG, "essential", "covered", "moral" or "ancestral".
         header: Whether the first row is a header.
