@@ -11,6 +11,7 @@ The first two need pandas, sempler and gies.
 
 import argparse
 import random
+import signal
 import time
 import warnings
 from collections import Counter
@@ -72,6 +73,22 @@ def gies_arcs(skeleton, table, targets):
     return [(nodes[i], nodes[j]) for i, j in zip(*np.nonzero(found), strict=True) if not found[j, i]]
 
 
+def within(seconds, call, *arguments):
+    """The call's answer, or None after so much CPU time."""
+
+    def stop(*_):
+        raise TimeoutError
+
+    signal.signal(signal.SIGVTALRM, stop)
+    signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
+    try:
+        return call(*arguments)
+    except TimeoutError:
+        return None
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+
+
 def laboratory(args):
     import pandas
 
@@ -86,12 +103,14 @@ def laboratory(args):
         of_condition = {name: set(text.split(";")) - {""} for name, text in design.to_numpy()}
         targeted = set().union(*of_condition.values())
         found = sepopt.recover(skeleton, folder / "targets.csv", folder / "data.csv")
-        rival = gies_arcs(skeleton, table, [of_condition[name] for name in table["condition"]])
+        rival = within(args.limit, gies_arcs, skeleton, table, [of_condition[c] for c in table["condition"]])
         naive = [(u, v) for u, v in skeleton.to_directed().edges if u in targeted and v not in targeted]
-        counts = [score(arcs, truth) for arcs in (found.arcs, rival, naive)]
+        cells = [
+            f"over {args.limit} s" if arcs is None else " / ".join(map(str, score(arcs, truth)))
+            for arcs in (found.arcs, rival, naive)
+        ]
         warned = any(note.startswith("Warning") for note in found.notes)
-        cells = (" / ".join(map(str, count)) for count in counts)
-        print_row(folder.name, counts[0].sum(), *cells, "yes" if warned else "no")
+        print_row(folder.name, score([], truth).sum(), *cells, "yes" if warned else "no")
 
 
 def world(seed, means):
@@ -231,6 +250,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--only", choices=tables, help="print one table")
     parser.add_argument("--seeds", type=int, default=20, help="models, or partial designs, for each case")
+    parser.add_argument("--limit", type=int, default=30, help="seconds for GIES on each public data set")
     args = parser.parse_args()
     for name in [args.only] if args.only else tables:
         tables[name](args)

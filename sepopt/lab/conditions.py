@@ -1,6 +1,7 @@
 """What was done to each sample: a design with named conditions, and cells that list targets."""
 
 import os
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,19 +12,22 @@ from sepopt.core.terms import Graph, Node
 from sepopt.io.plan_names import NameFinder
 from sepopt.io.plans import read_plan
 from sepopt.io.source import Choices, Source, open_source, quoted
-from sepopt.io.tables import Row, Table, cell, heading, read_table
+from sepopt.io.tables import Row, Table, cell, read_table
 from sepopt.io.tables.frames import is_frame
 from sepopt.lab.columns import as_label, label_headings
 
 Targets = frozenset[Node]
 
 _SEPARATORS = ";,|+ "
-_UNTREATED = {"", "na", "n a", "nan", "null", "none", "control", "ctrl", "untreated", "observational"}
-_UNTREATED |= {"wt", "wild type", "wildtype", "non targeting", "reference"}
+_UNTREATED = re.compile(
+    r"[-–—0]*|n/?a|nan|null|none|(?:control|ctrl|untreated|observational|reference|baseline|vehicle|mock|wt"
+    r"|wild.?type|non.?targeting)[ _.-]?\d*",
+    re.IGNORECASE,
+)
 
 
 def means_untreated(text: str) -> bool:
-    return heading(text) in _UNTREATED
+    return _UNTREATED.fullmatch(text) is not None
 
 
 @dataclass(frozen=True)
@@ -91,10 +95,12 @@ class TargetReader:
 def check_outsiders(
     targets: Targets, graph: Graph, headings: set[str], error: Callable[[str], InputError]
 ) -> None:
-    """A target that was measured is no slip. One that resembles a node, and was not, may be."""
-    for name in sorted(str(node) for node in targets if isinstance(node, Outsider)):
-        if name not in headings and (hint := did_you_mean(name, graph)):
-            raise error(f"the target {quoted(name)} is not in the graph.{hint} If not, give it a column.")
+    """A target outside the graph may be a slip, unless it was measured."""
+    if strays := sorted(str(v) for v in targets if isinstance(v, Outsider) and str(v) not in headings):
+        way_out = " Correct it, leave it out if it treats nothing, or add a column with its name."
+        raise error(
+            f"the target {quoted(strays[0])} is not in the graph.{did_you_mean(strays[0], graph) or way_out}"
+        )
 
 
 def read_protocol(design: object, graph: Graph) -> Protocol:

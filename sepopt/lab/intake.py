@@ -151,9 +151,7 @@ class Intake:
         elif "condition" in labels or "experiment" in labels:
             plan = {str(j): frozenset(members) for j, members in enumerate(self.protocol.interventions, 1)}
             conditions, batches = labels.get("experiment", conditions), blank
-            targets = self._looked_up(
-                table, conditions, self.protocol.conditions or {"0": frozenset()} | plan
-            )
+            targets = self._looked_up(table, conditions, self.protocol.conditions or plan)
         else:
             raise table.source.error(
                 'no column says what was done to each sample. Add "targets", with the treated nodes '

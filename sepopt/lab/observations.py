@@ -110,7 +110,7 @@ def gather(parts: Sequence[tuple[Measured, Sequence[Group]]], notes: list[str]) 
     if outsiders := sorted(f'"{node}"' for node in found.groups_of if isinstance(node, Outsider)):
         notes.append(
             f"{counted(len(outsiders), 'target')} not in the graph: {listing(outsiders, 5)}. "
-            "Their samples count as treated, not as controls."
+            "Samples with such a target are not used as controls."
         )
     return found
 

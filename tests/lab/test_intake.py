@@ -86,7 +86,7 @@ def test_unlabelled_tables_state_what_is_assumed():
 
 
 def test_a_target_outside_the_graph_is_no_control(frame):
-    other = frame[frame.targets == ""].assign(targets="PKC", Raf=lambda rows: rows.Raf + 9)
+    other = frame[frame.targets == ""].assign(targets="PKC", PKC=0, Raf=lambda rows: rows.Raf + 9)
     found = sepopt.recover(SKELETON, [["Mek"]], pandas.concat([frame, other]))
     assert found.arcs == ARCS and '"PKC"' in found.notes[0]
 
@@ -107,6 +107,7 @@ def test_samples_that_are_not_yet_measured(frame):
         (lambda f: f.replace("Mek", "Mekk"), [["Mek"]], 'row 2: the target "Mekk".*Did you mean "Mek"'),
         (lambda f: f.assign(condition="ko").drop(columns="targets"), {"KO": "Mek"}, 'Did you mean "KO"'),
         (lambda f: f.assign(condition="").drop(columns="targets"), {"KO": "Mek"}, "has no condition"),
+        (lambda f: f.replace("", "?"), [["Mek"]], 'row 1: the target "\\?" is not in the graph'),
         (lambda f: f.drop(columns="Erk"), [["Mek"]], 'no column for "Erk"'),
         (lambda f: f, pandas.DataFrame({"name": ["KO"]}), 'needs the columns "condition" and "targets"'),
     ],

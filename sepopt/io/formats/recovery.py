@@ -30,7 +30,7 @@ def from_json(source: Source, stored: Any) -> Sketch | None:
     """None if this is some other JSON."""
     if not isinstance(stored, dict) or not {*_LISTS, "why_unknown"} <= stored.keys():
         return None
-    if str(stored.get("format")) != str(RECOVERY_FORMAT):
+    if str(stored.get("format")).removesuffix(".0") != str(RECOVERY_FORMAT):
         version = quoted(stored.get("format"))
         raise source.error(
             f"its format is {version}, and this sepopt reads {RECOVERY_FORMAT}. Upgrade sepopt."
