@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 
 from sepopt.core.clock import Clock, Stopped
 from sepopt.core.errors import InputError
@@ -25,8 +25,7 @@ _TOLERANCES = {"highs": 1e-6, "cbc": 1e-6, "scip": 1e-6, "glpk": 1e-5, "gurobi":
 _UNKNOWN_TOLERANCE = 1e-4
 # Smaller models stop when asked, and would spend most of their time starting a process.
 _NONZEROS_IN_PROCESS = 150_000
-# The tree's effort before CP-SAT takes over: a start, and more for each coefficient.
-_TREE_EFFORT = 0.3, 2e-5
+_TREE_EFFORT, _TREE_EFFORT_PER_NONZERO = 0.3, 2e-5
 _GUIDING_NODES = 200
 
 
@@ -76,11 +75,12 @@ def minimise(
     run.raise_bound(model.offset, "")
     if not model.names:
         run.offer([])
-    stages = {
-        "auto": [run.branch, run.guide],
-        "cpsat": [],
-    }.get(settings.solver, [run.ask_named_solver, run.branch])
-    for stage in [*stages, lambda: run.ask_cpsat(effort)]:
+    stages: list[Callable[[], None]] = []
+    if settings.solver == "auto":
+        stages = [partial(run.branch, _TREE_EFFORT), run.guide]
+    elif settings.solver != "cpsat":
+        stages = [run.ask_named_solver, partial(run.branch, 0)]
+    for stage in [*stages, partial(run.ask_cpsat, effort)]:
         if run.is_settled or (brief and run.below != below):
             break
         stage()
@@ -89,7 +89,13 @@ def minimise(
 
 class _Run:
     def __init__(
-        self, job: Job, settings: Settings, below: int | None, tolerance: Fraction, clock: Clock, watcher: Watcher
+        self,
+        job: Job,
+        settings: Settings,
+        below: int | None,
+        tolerance: Fraction,
+        clock: Clock,
+        watcher: Watcher,
     ) -> None:
         self.job, self.model, self.clock, self.watcher = job, job.model, clock, watcher
         self.settings, self.below, self.tolerance = settings, below, tolerance
@@ -131,14 +137,15 @@ class _Run:
         room = self.goal - self.model.offset
         return [min(cost, room) for cost in self.model.objective], room
 
-    def branch(self) -> None:
+    def branch(self, effort: float) -> None:
         """A spell of branch and cut on checked duals. It settles the models whose relaxation is close."""
         from sepopt.solvers.linear import Floats, Relaxation, blur
         from sepopt.solvers.tree import Tree
 
         costs, _ = self._capped_costs()
         model = replace(self.model, objective=costs)
-        unseen = 0 if self.tolerance else blur(model)
+        if blur(model) and not self.tolerance:
+            return
 
         def accept(point: Floats, is_whole: bool) -> bool:
             if is_whole and model.admits(values := point.round().astype(int).tolist()):
@@ -146,10 +153,12 @@ class _Run:
             return False
 
         def below() -> int:
-            return self._most + 1 if self.goal is None or self.goal > self._most else self.goal - unseen
+            return self._most + 1 if self.goal is None or self.goal > self._most else self.goal
 
-        end = self.clock.effort + _TREE_EFFORT[0] + _TREE_EFFORT[1] * len(model.variables)
-        for bound in Tree(Relaxation(model, self.clock), below, accept, self.settings.uses("rounding-cuts")).bounds():
+        end = self.clock.effort + effort + _TREE_EFFORT_PER_NONZERO * len(model.variables)
+        for bound in Tree(
+            Relaxation(model, self.clock), below, accept, self.settings.uses("rounding-cuts")
+        ).bounds():
             self.raise_bound(bound, "")
             if self.clock.effort > end:
                 return

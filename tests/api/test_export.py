@@ -8,7 +8,8 @@ import pytest
 
 import sepopt
 from sepopt.io import write_graph
-from tests.brute import brute_force
+from tests.brute import brute_force, random_graph, with_circles
+from tests.conftest import ROOT
 from tests.support import random_case
 
 
@@ -76,6 +77,41 @@ def test_a_pyomo_model_can_be_extended(formulation):
     # A row that no optimum needs must still be on offer.
     model.both = pyo.Constraint(expr=model.x[(0, 1), 0] + model.x[(0, 1), 1] == 2)
     assert sepopt.check(graph, solved(model).interventions).cost == pyo.value(model.cost) == 3
+
+
+@pytest.mark.parametrize("formulation", ["bit", "vector"])
+def test_circles_reach_the_file_and_pyomo(formulation, tmp_path):
+    for seed in range(4):
+        graph = with_circles(random_graph(5, 0.7, seed), seed)
+        sepopt.export(graph, 3, output=tmp_path / "m.mps", formulation=formulation, miss=seed % 2)
+        model = sepopt.to_pyomo(graph, 3, formulation=formulation, miss=seed % 2)
+        solved(model)
+        assert optimum_of(tmp_path / "m.mps") == pyo.value(model.cost) == brute_force(graph, 3, miss=seed % 2)
+
+
+@pytest.mark.parametrize(("unit", "power"), [("e-9", 9), ("e30", -16), ("", 0)])
+def test_costs_are_scaled_into_a_solvers_range(unit, power, cli, tmp_path):
+    (tmp_path / "g.csv").write_text("from,to\na,b\nb,c\na,c\n")
+    (tmp_path / "c.csv").write_text(f"node,cost\na,5{unit}\nb,1{unit}\nc,2{unit}\n")
+    paths = [tmp_path / "m.lp", tmp_path / "m.mps"]
+    run = cli(
+        "export", tmp_path / "g.csv", "--costs", tmp_path / "c.csv", "-m", 2, "-o", paths[0], "-o", paths[1]
+    )
+    assert (f"times 1e{power}." in run.err) == bool(power)
+    assert [optimum_of(path) for path in paths] == [pytest.approx(float(f"3{unit}") * 10.0**power)] * 2
+    model = sepopt.to_pyomo(tmp_path / "g.csv", 2, costs=tmp_path / "c.csv")
+    assert sorted(solved(model).interventions) == [["b"], ["c"]]
+    assert pyo.value(model.cost) / model.cost_scale == pytest.approx(float(f"3{unit}"))
+
+
+@pytest.mark.parametrize("name", ["bit", "vector", "level", "stable-set", "independent-set"])
+def test_example_models_are_current_and_solve(name):
+    text = sepopt.export(
+        ROOT / "instances/paw.csv", 2, costs=ROOT / "instances/paw.costs.csv", formulation=name
+    )
+    assert text == (ROOT / "models" / f"{name}.lp").read_text()
+    # Leaving b and c out of the independent set costs 3, as does intervening on them.
+    assert optimum_of(ROOT / "models" / f"{name}.lp") == 3
 
 
 def test_an_unsolved_or_broken_model_gives_no_design():

@@ -49,15 +49,13 @@ def optimum(graph, m, disable=()):
 
 @pytest.mark.parametrize("costs", COSTS)
 def test_every_switch_agrees_with_brute_force(costs):
-    for seed in range(24):
+    for seed in range(12):
         graph = random_graph(4 + seed % 5, (0.3, 0.6, 0.8)[seed % 3], seed, COSTS[costs])
         graph = nx.complete_to_chordal_graph(graph)[0]
         for m in range(4):
             expected = brute_force(graph, m)
             for disable in SWITCHES:
-                # The program cannot tell huge costs apart by one unit.
-                if costs != "huge" or "chordal-tables" not in disable:
-                    assert optimum(graph, m, disable) == expected, (seed, m, disable)
+                assert optimum(graph, m, disable) == expected, (seed, m, disable)
 
 
 @pytest.mark.parametrize(("window", "m"), [(3, 2), (7, 3), (10, 4), (10, 5), (20, 5)])

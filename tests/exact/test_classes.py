@@ -51,7 +51,10 @@ def test_small_graphs_agree_with_brute_force(either_way):
     for seed in range(40):
         rng = random.Random(seed)
         costs = rng.choice(((0, 1, 1, 2, 3, 5, 9), (1,), range(10**9, 10**9 + 4)))
-        graph, m = random_graph(rng.randint(3, 8), rng.choice((0.3, 0.6, 0.9)), seed, costs), rng.randint(1, 3)
+        graph, m = (
+            random_graph(rng.randint(3, 8), rng.choice((0.3, 0.6, 0.9)), seed, costs),
+            rng.randint(1, 3),
+        )
         forbid = [0] * (seed % 3 == 0)
         truth = brute_force(graph, m, forbid=forbid)
         assert optimum(posed(graph, m, forbid=forbid), 1 + seed % 3) == truth, seed
