@@ -54,7 +54,7 @@ def choose_fewest(best: Incumbent, settings: Settings, clock: Clock, prove: bool
         best.raise_bound(quick_bound(best.problem, clock.check) if asked.budget is None else 0)
         m -= 1
         question = best.variant(problem.changed(m=m), target=m * sum(problem.weights))
-        finish(question, replace(settings, effort=_EFFORT), clock, prove)
+        finish(question, replace(settings, solver="auto", formulation=None, effort=_EFFORT), clock, prove)
         if question.rows is None:
             if question.is_settled and asked.budget is None:
                 best.m_is_least, best.rests_on = True, question.rests_on

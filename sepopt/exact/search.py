@@ -9,11 +9,10 @@ A budget asks all of this for several allowances.
 """
 
 import math
-from dataclasses import replace
 
 from sepopt.core.clock import Clock, Stopped
 from sepopt.core.complete import complete_rows
-from sepopt.core.incumbent import Incumbent
+from sepopt.core.incumbent import Incumbent, Steps
 from sepopt.core.settings import Settings
 from sepopt.exact import classes
 from sepopt.exact.bounds import quick_bound
@@ -30,6 +29,15 @@ from sepopt.heuristics.constructions import MANY_EDGES, descend, quick_designs
 _MANY_NODES = 6000
 
 
+def _levels_then_programs(best: Incumbent, settings: Settings, clock: Clock) -> Steps:
+    """Levels give up where a size limit binds. A solver cannot pause, so it gets ever longer spells."""
+    yield from levels.levels_steps(best, settings, clock)
+    for effort in (1, 5, 25, math.inf):
+        if not best.is_settled:
+            _run_program(best, settings, clock, effort)
+            yield
+
+
 def _suits_direct(best: Incumbent, settings: Settings) -> bool:
     """Its bound is far behind the others' on full separating designs."""
     problem = best.problem
@@ -39,7 +47,7 @@ def _suits_direct(best: Incumbent, settings: Settings) -> bool:
 
 # The direct search has the largest share since its bound lags until just before it ends.
 SEARCHES = (
-    Search("levels", levels.suits_levels, levels.levels_steps),
+    Search("levels", levels.suits_levels, _levels_then_programs),
     Search("annealing", annealing.suits, annealing.steps, share=0.2, proves=False, compiled=True),
     Search("direct", _suits_direct, direct.DirectSearch, share=8, compiled=True),
     Search("classes", classes.suits, classes.steps, share=1.5, compiled=True),
@@ -157,7 +165,7 @@ def _start(best: Incumbent, settings: Settings, clock: Clock, with_bound: bool =
 
 
 def finish(best: Incumbent, settings: Settings, clock: Clock, prove: bool) -> None:
-    """The searches; then, if they all give up, a full program."""
+    """The searches; then, if none that proves suits the problem, a full program."""
     enough = clock.effort + settings.effort
     if not prove or best.problem.n > _MANY_NODES:
         annealing.polish(best, settings, clock)
@@ -167,7 +175,7 @@ def finish(best: Incumbent, settings: Settings, clock: Clock, prove: bool) -> No
     if best.problem.n > 20 and clock.effort < enough:
         annealing.polish(best, settings, clock)
     if not best.is_settled and clock.effort < enough:
-        _run_program(best, replace(settings, solver="auto", formulation=None), clock, settings.effort)
+        _run_program(best, settings, clock, settings.effort)
 
 
 def _run_program(best: Incumbent, settings: Settings, clock: Clock, effort: float = math.inf) -> None:

@@ -163,7 +163,7 @@ def test_the_verifier_catches_an_invalid_design(monkeypatch):
 
 def test_a_search_that_gives_up_claims_nothing(monkeypatch):
     monkeypatch.setattr(programs, "program_steps", lambda *_: iter(()))
-    result = sepopt.solve(nx.petersen_graph(), 2, disable=["levels"])
+    result = sepopt.solve(nx.petersen_graph(), 2, disable=["levels", "direct", "classes", "stable-sets"])
     assert result.status == "feasible"
     assert result.lower_bound < result.cost
 

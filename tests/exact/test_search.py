@@ -9,7 +9,7 @@ import pytest
 
 import sepopt
 from sepopt.core.settings import TECHNIQUES
-from sepopt.exact import portfolio
+from sepopt.exact import portfolio, slicing
 from sepopt.heuristics import annealing
 from tests.brute import brute_force, random_graph
 from tests.support import LIMITS, assert_solved, missed_importance, mixed_case, random_case, small_graphs
@@ -25,6 +25,7 @@ def nothing_is_easy(monkeypatch):
     """All searches take their turns from the start."""
     monkeypatch.setattr(portfolio, "_EASY", 0)
     monkeypatch.setattr(portfolio, "_SHORTEST_TURN", 1e-3)
+    monkeypatch.setattr(slicing, "_SLICE", 1e-4)
     monkeypatch.setattr(annealing, "_FIRST_COOLING", 0.001)
 
 
