@@ -75,7 +75,7 @@ def _next_member(s: State, vectors: int) -> int:
         while nodes:
             u = 64 * word + lowest_one(nodes)
             nodes ^= 1 << (u & 63)
-            score = int(s.tune[8]) * count_ones(vectors | s.cheapest[u])
+            score = 4 * count_ones(vectors | s.cheapest[u])
             for other in range(s.words):
                 score -= count_ones(s.candidates[other] & s.linked[u, other])
             if score < least:
@@ -178,3 +178,12 @@ def pay_for_cliques(s: State) -> None:
                 if s.bound >= s.below:
                     return
         count = next_count
+
+
+@helper
+def adjust_price(s: State) -> None:
+    """Move towards the price at which just the allowance is missed. Too high a price does less harm."""
+    if s.excess > 0:
+        s.price = min(s.top_price, s.price + 1 + s.price // 5)
+    elif s.excess < 0:
+        s.price -= s.price // 50

@@ -44,7 +44,7 @@ def choose_node(s: State) -> int:
         usual += s.conflicts[v]
         s.usable[v >> 6] |= (not is_fixed(s.domain[v])) << (v & 63)
     s.work += 20 * s.n
-    best, most = -1, -1.0
+    best, most = -1, 0.0
     for v in range(s.n):
         domain, degree = s.domain[v], 0
         if is_fixed(domain):
@@ -54,9 +54,10 @@ def choose_node(s: State) -> int:
         branches = _branches(s, v)
         score = sqrt((s.conflicts[v] + 0.05 * usual / s.n) / (branches * sqrt(branches))) * s.pull[degree]
         # Its cost matters only while it has heavier vectors to rise to.
-        score *= s.appeal[v] if domain & s.heavier[lowest_one(domain)] else s.tune[4]
-        score *= s.tune[19] if fewest_ones(s, domain) > s.ones[0] else 1.0
-        if score > most:
+        score *= s.appeal[v] if domain & s.heavier[lowest_one(domain)] else 0.4
+        if s.is_thorough and fewest_ones(s, domain) > s.ones[0]:
+            score *= 1e-4
+        if best < 0 or score > most:
             best, most = v, score
     return best
 

@@ -9,6 +9,8 @@ from sepopt.core.compiled import count_ones, helper, lowest_one
 from sepopt.exact.direct.counting import slot, width
 from sepopt.exact.direct.state import COLOURS, State
 
+_PATIENCE = 300
+
 
 @helper
 def _without_easy_nodes(s: State, nodes: int, colours: int) -> int:
@@ -27,14 +29,12 @@ def _without_easy_nodes(s: State, nodes: int, colours: int) -> int:
 @helper
 def _most_saturated(s: State, nodes: int, used: int) -> int:
     """Brélaz's rule. The colours around all nodes are counted at once, one word for each binary digit."""
-    ones = twos = fours = eights = 0
+    ones = twos = fours = 0
     for colour in range(used):
         carry = s.blocked[colour]
         ones, carry = ones ^ carry, ones & carry
-        twos, carry = twos ^ carry, twos & carry
-        fours, eights = fours ^ carry, eights | fours & carry
-    tied = nodes & eights or nodes
-    tied = tied & fours or tied
+        twos, fours = twos ^ carry, fours | twos & carry
+    tied = nodes & fours or nodes
     tied = tied & twos or tied
     tied = tied & ones or tied
     s.work += 30 + 3 * used + 4 * count_ones(tied)
@@ -54,7 +54,7 @@ def _may_be_coloured(s: State, nodes: int, colours: int) -> bool:
         s.blocked[colour] = 0
     depth = used = colour = 0
     v = _most_saturated(s, nodes, 0)
-    for _ in range(int(s.tune[20])):
+    for _ in range(_PATIENCE):
         while colour < used and s.blocked[colour] >> v & 1:
             colour += 1
         if colour <= used and colour < colours:
@@ -92,7 +92,7 @@ def _fits(s: State, nodes: int, colours: int) -> bool:
 
 @helper
 def note_shut_out(s: State) -> None:
-    """For each set of columns, the nodes that can be in none of them."""
+    """For each column, the nodes that cannot be in it."""
     s.work += 2 * s.m * s.n
     for j in range(s.m):
         nodes = 0
@@ -103,7 +103,10 @@ def note_shut_out(s: State) -> None:
 
 @helper
 def colours_suffice(s: State, start: int) -> bool:
-    """Test the sets that have grown since `note_shut_out`, by the changes from this place in the trail."""
+    """Test the sets that have grown since `note_shut_out`, by the changes from this place in the trail.
+
+    With no changes, test them all.
+    """
     changed = 0
     for j in range(s.m):
         nodes = s.shut_out[j]
@@ -121,7 +124,7 @@ def colours_suffice(s: State, start: int) -> bool:
         if columns != first:
             s.confined[columns] = s.confined[first] & s.confined[columns ^ first]
     for columns in range((1 << s.m) - 1, 0, -1):
-        if columns & changed and s.confined[columns] and count_ones(columns) >= s.tune[21]:
-            if not _fits(s, s.confined[columns], width(s, s.avoiding[columns])):
-                return False
+        nodes = s.confined[columns]
+        if columns & changed and nodes and not _fits(s, nodes, width(s, s.avoiding[columns])):
+            return False
     return True

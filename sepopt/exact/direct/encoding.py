@@ -1,6 +1,5 @@
 """A problem as the kernels see it, and the way back."""
 
-import os
 from collections.abc import Sequence
 
 import numpy as np
@@ -32,9 +31,8 @@ class Encoding:
 
     def __init__(self, problem: Problem) -> None:
         self.nodes = sorted(range(problem.n), key=lambda v: -len(problem.neighbours[v]))
-        self.ranges = [
-            span for spans in [weight_ranges(problem)] for span in map(spans.__getitem__, self.nodes)
-        ]
+        ranges = weight_ranges(problem)
+        self.ranges = [ranges[v] for v in self.nodes]
         self.problem = problem = problem.restricted_to(self.nodes)
         levels = sorted(set().union(*self.ranges))
         self.vectors = [vector for ones in levels for vector in sorted(of_weight(problem.m, ones))]
@@ -47,6 +45,7 @@ class Encoding:
         self._write_nodes(s)
         self._write_firm_edges(s)
         self._write_soft_edges(s)
+        self._write_preferences(s)
         return s
 
     def root(self, s: State) -> Ints:
@@ -104,18 +103,16 @@ class Encoding:
         s.n, s.words, s.bump = n, -(-n // 64), 1.0
         s.max_size = n if problem.max_size is None else min(n, problem.max_size)
         s.weight[:n] = [_scaled(weight, self.shift) if self.dearest else 0 for weight in problem.weights]
-        s.conflicts[:n] = [0.1 * len(adjacent) + 0.01 for adjacent in problem.neighbours]
-        s.tune[:13] = (
-            [0.5, 3, 0.5, 0.3, 1, 0.001, 0.1, 0.09, 4, 0, 100, 0.05, 1]
-            if problem.allowance
-            else [0.6, 1, 0.7, 1.2, 0.4, 0.003, 0.2, 0.17, 20, 1, 100, 0.05, 0]
-        )
-        s.tune[13:31] = [64, 64, 0, 3, 0, 1, 1, 600, 1, 5000, 300, 0, 1, 0, 0, 0, 0, 0]
-        for item in os.environ.get("TUNE", "").split():
-            s.tune[int(item.split("=")[0])] = float(item.split("=")[1])
         s.charge[:n] = np.outer(s.weight[:n], s.ones)
-        s.pull[:] = (np.arange(state.NODES) + 0.01) ** s.tune[1]
-        s.appeal[:n] = ((s.weight[:n] + 1) / (s.weight[:n].mean() + 1)) ** s.tune[3]
+
+    def _write_preferences(self, s: State) -> None:
+        """Where edges may be missed, a node's edges matter more to the choice, and its cost less."""
+        weights = s.weight[: s.n] + 1
+        s.conflicts[: s.n] = [0.1 * len(adjacent) + 0.01 for adjacent in self.problem.neighbours]
+        s.appeal[: s.n] = (weights / weights.mean()) ** (0.7 if s.soft_count else 1.2)
+        s.pull[:] = (np.arange(state.NODES) + 0.01) ** (3 if s.soft_count else 1)
+        # With three weights, the heavier vectors are too many to branch on.
+        s.is_thorough = s.can_colour and not s.soft_count and self.vectors[-1].bit_count() >= 3
 
     def _write_firm_edges(self, s: State) -> None:
         problem = self.problem

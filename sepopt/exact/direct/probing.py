@@ -1,12 +1,12 @@
 """Try each node's lightest vectors, and remove those that fail at once."""
 
-from sepopt.core.compiled import count_ones, helper, lowest_one
+from sepopt.core.compiled import helper, lowest_one
 from sepopt.exact.direct.colouring import colours_suffice, note_shut_out
 from sepopt.exact.direct.domains import blame, fewest_ones, is_fixed, keep, propagate, undo
 from sepopt.exact.direct.state import State
 
 # The colouring test lives on credit, in units of work: some for each subproblem, more for each success.
-_PER_SUBPROBLEM, _PER_SUCCESS, _MOST_CREDIT = 300, 5000, 1_000_000
+_PER_SUBPROBLEM, _PER_SUCCESS, _MOST_CREDIT = 300, 8000, 1_000_000
 
 
 @helper
@@ -30,7 +30,7 @@ def _survives(s: State, v: int, a: int, is_colouring: bool) -> bool:
     if holds and is_colouring and s.ones[a] == s.ones[0]:
         before = s.work
         holds = colours_suffice(s, start)
-        s.colour_credit += before - s.work + (0 if holds else int(s.tune[22]))
+        s.colour_credit += before - s.work + (0 if holds else _PER_SUCCESS)
     more_plain, more_bound = undo(s, start)
     if holds and max(s.plain + more_plain, s.bound + more_bound) < s.below:
         return True
@@ -41,25 +41,25 @@ def _survives(s: State, v: int, a: int, is_colouring: bool) -> bool:
 
 @helper
 def probe(s: State) -> bool:
-    """False if the subproblem holds no wanted design."""
+    """False if the subproblem holds no wanted design.
+
+    A node is left alone after one vector survives. A thorough search tries just the lightest, but all.
+    """
     if not _take_in_rises(s):
         return False
     s.colour_credit = min(s.colour_credit + _PER_SUBPROBLEM, _MOST_CREDIT)
-    is_colouring = s.can_colour != 0 and s.colour_credit > 0
+    is_colouring = s.can_colour != 0 and (s.is_thorough != 0 or s.colour_credit > 0)
     if is_colouring:
         note_shut_out(s)
         if not colours_suffice(s, s.top):
             return False
     for v in range(s.n):
-        tried = 0
-        while not is_fixed(s.domain[v]) and s.domain[v] & ~tried:
-            a, start = lowest_one(s.domain[v] & ~tried), s.top
-            if tried and (s.ones[a] > s.ones[0] or s.tune[15] < 1):
-                break
-            if s.ones[a] > s.ones[0] and count_ones(s.domain[v]) > s.tune[14]:
-                break
+        untried = ~s.heavier[0] if s.is_thorough else s.domain[v]
+        while untried & s.domain[v] and not is_fixed(s.domain[v]):
+            a, start = lowest_one(untried & s.domain[v]), s.top
+            untried &= ~s.orbit[a]
             if _survives(s, v, a, is_colouring):
-                tried |= s.orbit[a]
+                untried = untried if s.is_thorough else 0
             elif not (keep(s, v, ~s.orbit[a]) and propagate(s, start)):
                 return False
             elif not _take_in_rises(s):

@@ -16,7 +16,7 @@ EDGES = NODES * (NODES - 1) // 2
 WORDS = NODES // 64
 CLIQUES = 40
 # The colouring test takes fewer colours than this, and at most this many columns.
-COLOURS = 16
+COLOURS = 8
 COLOURED_COLUMNS = 7
 # A set of vectors is looked up in pieces of this many bits.
 PIECE = 11
@@ -32,7 +32,8 @@ ENDLESS = 1 << 55
 DIGIT_BITS = 32
 DIGITS = 8
 
-# A subproblem is a row of these, followed by its domains.
+# A subproblem is a row of these, followed by its domains. BRANCHED is the one node whose domain is yet to
+# be propagated, or -1 for all. IS_SIBLING says that it only lost one of its lightest vectors.
 BOUND, BORDERS, PRICE, BRANCHED, IS_SIBLING, HEADER = range(6)
 
 Ints = NDArray[np.int64]
@@ -113,16 +114,16 @@ class State:
 
     # What guides the search, and never decides what is true.
     work: int
-    visits: int
     conflicts: Annotated[Floats, NODES]
     bump: float
     appeal: Annotated[Floats, NODES]
     clique_credit: int
     pull: Annotated[Floats, NODES]  # By the number of open neighbours.
-    tune: Annotated[Floats, 32]
+    colour_credit: int
+    is_thorough: int  # Settle the lightest vectors first, with every test.
 
     # For the colouring test.
-    colour_credit: int
+    can_colour: int
     firmly_adjacent: Annotated[Ints, 64]
     avoiding: Annotated[Ints, 1 << COLOURED_COLUMNS]  # The vectors with no one in a set of columns.
     shut_out: Annotated[Ints, COLOURED_COLUMNS]
@@ -130,7 +131,6 @@ class State:
     blocked: Annotated[Ints, COLOURS]
     colouring: Annotated[Ints, 64, 4]
     coloured: Annotated[Ints, 1 << CACHE_BITS, 3]
-    can_colour: int
 
     # Room to work in.
     room: Annotated[Ints, NODES, NODES]

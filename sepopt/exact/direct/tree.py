@@ -5,7 +5,7 @@ the root. Pruning keeps it, as it removes no wanted design, and so does each of 
 """
 
 from sepopt.core.compiled import count_ones, helper, kernel, lowest_one
-from sepopt.exact.direct.bound import drop_dear_vectors, pay_for_cliques, pay_least_charges
+from sepopt.exact.direct.bound import adjust_price, drop_dear_vectors, pay_for_cliques, pay_least_charges
 from sepopt.exact.direct.choosing import cheapest_vector, choose_node, note_conflict
 from sepopt.exact.direct.counting import cliques_fit
 from sepopt.exact.direct.domains import fewest_ones, is_fixed, propagate
@@ -31,39 +31,21 @@ def _find_orbits(s: State) -> None:
 
 
 @helper
-def _adjust_price(s: State) -> None:
-    """A step towards the price at which the bound counts just the allowance as missed."""
-    if s.excess > 0:
-        s.price = min(s.top_price, s.price + 1 + int(s.price * s.tune[6]))
-    elif s.excess < 0:
-        s.price -= int(s.price * s.tune[7])
-
-
-@helper
-def _bound_holds(s: State) -> bool:
-    pay_least_charges(s)
-    # Where cliques seldom close a subproblem, they are tried only now and then.
-    s.clique_credit = min(s.clique_credit + 1, 10_000)
-    if s.bound < s.below and (s.soft_count or s.clique_credit > 0):
-        pay_for_cliques(s)
-        s.clique_credit += int(s.tune[10]) if s.bound >= s.below else -16
-    _adjust_price(s)
-    return max(s.plain, s.bound) < s.below
-
-
-@helper
 def _examine(s: State) -> bool:
     """Narrow the subproblem in hand. False if it holds no wanted design."""
-    if s.inherited >= s.below or not propagate(s, 0):
-        return False
     start = s.top
     if s.max_size < s.n and not sizes_fit(s):
         return False
-    if s.soft_count and not count_misses(s):
+    if (s.soft_count and not count_misses(s)) or not cliques_fit(s) or not digits_fit(s):
         return False
-    if not (cliques_fit(s) and digits_fit(s) and _bound_holds(s) and drop_dear_vectors(s)):
-        return False
-    return propagate(s, start)
+    pay_least_charges(s)
+    # Where cliques seldom close a subproblem, they are tried only now and then.
+    s.clique_credit = min(s.clique_credit + 1, 10_000)
+    if s.bound < s.below and (s.soft_count or s.is_thorough or s.clique_credit > 0):
+        pay_for_cliques(s)
+        s.clique_credit += 60 if s.bound >= s.below else -16
+    adjust_price(s)
+    return max(s.plain, s.bound) < s.below and drop_dear_vectors(s) and propagate(s, start)
 
 
 @helper
@@ -94,7 +76,7 @@ def _pop(s: State) -> tuple[int, bool]:
     """Take up the last subproblem. Returns the node whose branching made it, and `IS_SIBLING`."""
     s.depth -= 1
     row = s.stack[s.depth]
-    s.top, s.inherited, s.price = 0, row[BOUND], row[PRICE]
+    s.inherited, s.price = row[BOUND], row[PRICE]
     for v in range(s.n):
         s.domain[v] = s.announced[v] = row[HEADER + v]
         if row[BRANCHED] == v or row[BRANCHED] < 0:
@@ -104,7 +86,6 @@ def _pop(s: State) -> tuple[int, bool]:
         s.borders = row[BORDERS]
         _find_orbits(s)
     s.work += 100 + 4 * s.n
-    s.visits += 1
     return row[BRANCHED], row[IS_SIBLING] != 0
 
 
@@ -113,8 +94,11 @@ def explore(state: State, until: int) -> bool:
     """Search until the stack is empty or `work` reaches `until`. True if it stops at a candidate design."""
     s = fields(state)
     while s.depth and s.work < until:
+        s.top = 0
+        start = s.top
         v, is_sibling = _pop(s)
-        if not _examine(s) or (s.has_firm and not is_sibling and not probe(s)):
+        holds = s.inherited < s.below and propagate(s, start) and _examine(s)
+        if not holds or (s.has_firm and not is_sibling and not probe(s)):
             note_conflict(s, v)
             continue
         if not is_sibling or is_fixed(s.domain[v]):
