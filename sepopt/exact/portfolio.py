@@ -223,7 +223,7 @@ class _Portfolio:
         goal, provers = self.best.below, [e for e in self.entrants if e.lanes and e.search.proves]
         claims = {e: e.search.share for e in provers}
         if goal is not None:
-            gaps = {e: max(1, goal - e.bound) for e in provers if e.bound or e.spent > _WARMING_UP}
+            gaps = {e: max(1, goal - min(goal, e.bound)) for e in provers if e.bound or e.spent > _WARMING_UP}
             for e, gap in gaps.items():
                 claims[e] *= min(gaps.values()) / gap
         return max(_LEAST_SHARE, claims[entrant] / sum(claims.values()))
