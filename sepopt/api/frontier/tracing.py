@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from sepopt.api.frontier.axes import Allowance, Axis, Experiments
+from sepopt.api.frontier.elimination import Elimination
 from sepopt.api.frontier.ledger import UNLIMITED, Entry, Ledger, Room, Score
 from sepopt.api.running import run
 from sepopt.core.clock import Clock, work_is_pending
@@ -53,6 +54,8 @@ class Tracer:
         return axis
 
     def trace(self, method: str) -> None:
+        if method == "exact" and isinstance(self.axis, Allowance) and not self.settings.names_a_program:
+            self._eliminate(self.axis.grid)
         if method == "exact":
             self._settle_easy_points()
         self._cover_tight_end()
@@ -70,6 +73,32 @@ class Tracer:
         if rooms and not self.clock.remaining() and self.clock.stop == Stop.FINISHED:
             self.clock.stop = Stop.TIME_LIMIT
         return rooms if self.clock.stop == Stop.FINISHED else []
+
+    def _eliminate(self, rooms: list[int]) -> None:
+        """Settle all allowances at once, if the graph is narrow enough."""
+        clock, found = Clock(self.clock.remaining() / 2), list[Incumbent]()
+
+        def work() -> None:
+            tables = Elimination(self.axis.problem_at(rooms[-1]), clock)
+            if not tables.fits:
+                return
+            optima = tables.optima()
+            for room in rooms:
+                clock.check()
+                best = Incumbent(self.axis.problem_at(room))
+                if (optimum := optima[room]) is None:
+                    best.prove_infeasible()
+                else:
+                    best.raise_bound(optimum)
+                    best.offer(tables.design(room))
+                found.append(best)
+
+        self._watch(clock, work)
+        self.searches += bool(found)
+        # If no point has a design, a search of the roomiest one says why.
+        if any(best.rows is not None for best in found):
+            for best in list(found):
+                self._record(best.problem.allowance, best)
 
     def _settle_easy_points(self) -> None:
         """Search from the roomiest point down until one resists. An easy proof is quicker than annealing."""
@@ -145,14 +174,17 @@ class Tracer:
         if method == "fast":
             settings = replace(settings, solver="auto")
         self.searches += method == "exact"
-        clock.run(lambda: run(best, method, settings, clock, choose_m=choose_m))
+        self._watch(clock, lambda: run(best, method, settings, clock, choose_m=choose_m))
         self.seconds[room] += clock.elapsed()
-        self.clock.effort += clock.effort
-        if clock.stop == Stop.INTERRUPTED:
-            self.clock.stop = Stop.INTERRUPTED
         if work_is_pending():  # It may still be writing to the old ones.
             self.origin.lessons = {}
         return best.snapshot()
+
+    def _watch(self, clock: Clock, work: Callable[[], object]) -> None:
+        clock.run(work)
+        self.clock.effort += clock.effort
+        if clock.stop == Stop.INTERRUPTED:
+            self.clock.stop = Stop.INTERRUPTED
 
     def _record(self, room: Room, found: Incumbent) -> None:
         ledger = self.ledger

@@ -6,7 +6,7 @@ import networkx as nx
 import pytest
 
 import sepopt
-from sepopt.api.frontier import tracing
+from sepopt.api.frontier import elimination, tracing
 from tests.brute import brute_force, random_graph, with_circles
 
 KINDS = ("separating", "strong", "mixed")
@@ -56,7 +56,8 @@ def test_over_m_equals_brute_force(seed, kind):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("seed", range(6))
-def test_over_miss_equals_brute_force(seed, kind):
+def test_over_miss_equals_brute_force(seed, kind, monkeypatch):
+    monkeypatch.setattr(elimination, "_MOST_CELLS", 10**6 * (seed % 2))
     graph = random_graph(6, 0.6, seed)
     limits = {k: v for k, v in seeded_limits(graph, seed).items() if k not in ("miss", "budget")}
     graph, strong = of_kind(graph, kind, seed)
@@ -134,6 +135,7 @@ def interrupt_at(monkeypatch, count):
 
 
 def test_points_share_designs_and_bounds(monkeypatch):
+    monkeypatch.setattr(elimination, "_MOST_NODES", 0)
     calls = spy(monkeypatch)
     found = sepopt.frontier(nx.disjoint_union(nx.star_graph(9), nx.star_graph(9)), "miss", m=1)
     assert [p.cost for p in found.points] == [2] * 9 + [1] * 9 + [0]
