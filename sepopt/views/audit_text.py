@@ -123,7 +123,7 @@ def pair_table(pairs: Sequence[Entry]) -> Table:
         [
             e["kind"],
             f"{e['first']} - {e['second']}",
-            plus_minus(e["difference"], e["margin"], "+.3f"),
+            plus_minus(e["difference"], e["margin"], "+z.3f"),
             *(str(e[name]) for name in ("better", "equal", "worse", "only_first", "only_second")),
         ]
         for e in pairs
