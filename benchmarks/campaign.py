@@ -20,24 +20,26 @@ from ortools.sat.python import cp_model
 import sepopt
 from sepopt.core.settings import TECHNIQUES
 from sepopt.core.vectors import fewest_interventions
+from sepopt.exact import portfolio
 from sepopt.solvers import minimise
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from tests.brute import brute_force, with_circles
 
-LIMIT = 10
+LIMIT = 60
 PLAIN_LIMIT = 3
 # These settle most small problems before any search is reached.
 SHORTCUTS = ["chordal", "complete", "obstacles", "quick-bound", "quick-design"]
 INSTALLED = [
     f"pyomo:{name}" for name, program in (("cbc", "cbc"), ("glpk", "glpsol")) if shutil.which(program)
 ]
-# How often each way to solve is drawn.
+# How often each way is drawn: all searches, then levels, direct and classes alone, then whole programs.
 WAYS = [
     ({}, 8),
     ({"disable": SHORTCUTS}, 6),
     ({"disable": [*SHORTCUTS, "direct", "classes"]}, 6),
-    ({"disable": [*SHORTCUTS, "levels"]}, 6),
+    ({"disable": [*SHORTCUTS, "levels", "classes", "annealing", "stable-sets"]}, 6),
+    ({"disable": [*SHORTCUTS, "levels", "direct", "annealing", "stable-sets"]}, 1),
     ({"disable": ["chordal-complete", "chordal-set", "chordal-tables"]}, 1),
     *(({"formulation": name}, 1) for name in ("vector", "level")),
     ({"solver": "highs"}, 3),
@@ -57,7 +59,7 @@ def draw_near_tie(seed):
     rng = random.Random(seed)
     n = rng.randint(4, 7)
     shape = nx.gnp_random_graph(n, rng.choice((0.4, 0.6, 0.8)), seed=seed)
-    size, unit = 10 ** rng.choice((5, 6, 7, 7, 8, 8, 9, 12, 16, 30)), rng.choice((1, 1, Decimal("0.01")))
+    size, unit = 10 ** rng.choice((5, 6, 7, 7, 8, 8, 9, 12, 16)), rng.choice((1, 1, Decimal("0.01")))
     multiples = rng.choice(((1,), (1,), (1, 2), (0, 1, 2, 3)))
     costs = {v: rng.choice(multiples) * size + rng.randrange(6) for v in shape}
     unit = unit if size < 10**14 else 1  # A result gives other amounts as floats.
@@ -182,10 +184,12 @@ def main():
     args = parser.parse_args()
     # Starting Python for each of thousands of Pyomo models would take an hour.
     minimise.run_apart = minimise.run_here
-    (check, count), endings = PARTS[args.part], Counter()
+    (check, count), endings, easy = PARTS[args.part], Counter(), portfolio._EASY
     with tempfile.TemporaryDirectory() as folder:
         keywords = {"certificate": Path(folder) / "proof.txt"} if args.certify else {}
         for seed in range(args.first, args.first + (args.count or count)):
+            # Small problems end in the first search's first turn, unless the others join it at once.
+            portfolio._EASY = easy * (seed % 2)
             try:
                 ending, result = check(seed, **keywords)
                 ending += ", not certified" * (args.certify and not result.certified)

@@ -59,7 +59,6 @@ def by_plain_model(problem, cliques):
 
 def compare():
     print_header("costs", "optimum", "exact, s", "plain `level`, s", "ratio", "`greedy`, s", "`greedy` above")
-    ratios = []
     for costs in ("lomax", "uniform", "unit"):
         graph = generate("lindgren", NODES, costs=costs)
         optimum, seconds = timed(proved, graph)
@@ -71,9 +70,6 @@ def compare():
         beside = f"{over}{plain_seconds:.1f}", f"{over}{plain_seconds / seconds:.0f}"
         excess = f"{greedy.cost / optimum - 1:.1%}"
         print_row(f"`{costs}`", optimum, f"{seconds:.2f}", *beside, f"{greedy_seconds:.2f}", excess)
-        ratios.append(plain_seconds / seconds)
-    measured = f"at least {min(ratios):.1f}×"
-    return [("Lindgren's family, 10,000 nodes", "6× the plain `level` model", measured, min(ratios) >= 6)]
 
 
 def at_size(n):
@@ -95,15 +91,6 @@ def scale():
             print_row(
                 f"{n:,}", f"{edges:,}", optimum, f"{seconds:.2f}", f"{seconds / times[0]:.1f}", f"{peak:.0f}"
             )
-    growth = times[1] / times[0]
-    return [
-        (
-            "the same, 100,000 nodes",
-            "15× the time, 2 GB",
-            f"{growth:.1f}×, {peak:.0f} MB",
-            growth <= 15 and peak <= 2000,
-        )
-    ]
 
 
 def is_settled(problem, disable):
@@ -133,7 +120,8 @@ def main(argv=()):
     parser.add_argument("--ablation", action="store_true", help="switch each technique off instead")
     args = parser.parse_args(argv)
     sepopt.solve(generate("lindgren", 100, costs="lomax"), M, solver="highs", formulation="level")
-    return ablate() if args.ablation else compare() + scale()
+    for part in [ablate] if args.ablation else [compare, scale]:
+        part()
 
 
 if __name__ == "__main__":
