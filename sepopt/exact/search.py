@@ -14,9 +14,9 @@ from sepopt.core.clock import Clock, Stopped
 from sepopt.core.complete import complete_rows
 from sepopt.core.incumbent import Incumbent, Steps
 from sepopt.core.settings import Settings
-from sepopt.exact import classes
 from sepopt.exact.bounds import quick_bound
 from sepopt.exact.budget import spend_budget
+from sepopt.exact.classes import steps as classes
 from sepopt.exact.direct import search as direct
 from sepopt.exact.levels import steps as levels
 from sepopt.exact.obstacles import counting_obstacle, unlearnable_obstacle

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from sepopt.core.clock import Clock
 from sepopt.formulations.model import Model
 from sepopt.solvers.highs import add_rows, add_variables, checked, new_solver, set_options, solve
-from sepopt.solvers.rounding_cuts import Cut, Floats, SparseRows, rounding_cut
+from sepopt.solvers.rounding_cuts import Cut, SparseRows, rounding_cut
 
+Floats = NDArray[np.float64]
 # For each variable: its fixed value, or FREE. Variables beyond its end are free.
 Fixing = NDArray[np.int8]
 FREE = -1

@@ -80,7 +80,8 @@ def minimise(
         stages = [partial(run.branch, _TREE_EFFORT), run.guide]
     elif settings.solver != "cpsat":
         stages = [run.ask_named_solver, partial(run.branch, 0)]
-    for stage in [*stages, partial(run.ask_cpsat, effort)]:
+    stages.append(partial(run.ask_cpsat, effort))
+    for stage in stages:
         if run.is_settled or (brief and run.below != below):
             break
         stage()

@@ -67,9 +67,7 @@ def run(job: Job, clock: Clock, listen: Listener) -> Report:
         raise InputError(f'The solver "{name}" failed ({error}). Use --solver highs or cpsat.') from None
     ending = results.solver.termination_condition
     if ending in (TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded):
-        # CBC also says "infeasible" when its time runs out during preprocessing.
-        in_time = not family or clock.elapsed() < solver.options.get(_OPTIONS[family][1], math.inf)
-        return Report(None, math.inf, finished=True) if in_time else Report()
+        return Report(None, math.inf, finished=True)
     values = _solution(built, results, job.model)
     if ending != TerminationCondition.optimal or values is None:
         return Report(values, finished=clock.remaining() > job.seconds / 2 or math.isinf(job.seconds))

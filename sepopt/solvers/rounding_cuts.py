@@ -84,7 +84,7 @@ def rounding_cut(rows: SparseRows, multipliers: Floats, point: Floats, activity:
     entries, sizes = rows.coefficients[places], np.abs(factors) + divisor
     if not np.abs(entries) @ sizes[owner] + np.abs(sides) @ sizes < _EXACT:
         return None
-    total = np.bincount(column, entries * factors[owner], len(variables))
+    total = np.bincount(column, entries * factors[owner], len(variables)).astype(float)
     # A variable near 1 is counted down from 1.
     flipped = point[variables] > 0.5
     side = factors @ sides - total[flipped].sum()

@@ -11,8 +11,8 @@ from sepopt.core.incumbent import Incumbent
 from sepopt.core.problem import Problem
 from sepopt.core.settings import Settings
 from sepopt.core.terms import read_terms
-from sepopt.exact import classes
 from sepopt.exact.classes import search
+from sepopt.exact.classes import steps as classes
 from tests.brute import brute_force, random_graph
 
 

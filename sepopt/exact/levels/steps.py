@@ -6,7 +6,7 @@ from sepopt.core.clock import Clock
 from sepopt.core.incumbent import Incumbent, Steps
 from sepopt.core.settings import Settings
 from sepopt.core.vectors import capacity
-from sepopt.exact import classes
+from sepopt.exact.classes import steps as classes
 from sepopt.exact.levels.checks.by_colouring import Colouring
 from sepopt.exact.levels.checks.choice import is_checkable
 from sepopt.formulations import stable_set
