@@ -149,9 +149,9 @@ def count_recovered(dag: object, graph: object, interventions: object, strong: b
 def _read(
     graph: object, design: object, costs: object, reading: ReadingKeywords
 ) -> tuple[Graph, Protocol, list[str]]:
-    # Meek's rules have had their say on a graph whose open edges are already chosen.
-    is_chosen = isinstance(graph, nx.Graph) and "known" in graph.graph
-    known = graph_from(graph, costs, **(reading | {"meek": False} if is_chosen else reading))
+    # Unless edges are to be chosen now, Meek's rules come after the tests, when all the arrows are at hand.
+    is_read = isinstance(graph, nx.Graph) and reading.get("edges", "all") == "all"
+    known = graph_from(graph, costs, **(reading | {"meek": False} if is_read else reading))
     notes = notices_of(known, graph)
     protocol = Protocol([]) if design is None else read_protocol(design, known)
     if protocol.kind == "mixed" and known.graph.get("edges", "all") == "all":

@@ -31,7 +31,7 @@ class SampleSheet(Shown):
 
     Attributes:
         experiments: Each sample's experiment, from 1.
-        targets: The nodes to treat in each sample. None are for an untreated one.
+        targets: The nodes to treat in each sample. The list of an untreated one is empty.
 
     Examples:
         >>> samples([("a", "b")], [["a"]], 4).table()[0].keys()
