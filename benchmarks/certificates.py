@@ -6,10 +6,11 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from functools import partial
 from pathlib import Path
 
-from common import DATA, cpu_seconds, need_data, print_header, print_row, references, timed, warm_up
+from common import DATA, need_data, print_header, print_row, references, timed, warm_up
 
 import sepopt
 from sepopt.checking import certificates as checker
@@ -54,9 +55,9 @@ def measure(label, run, path, limit):
     if not result.certified:
         return print_row(label, f"{alone:.3f}", "not certified", "", "", "")
     inside = timed(lambda: checker.check(checker.read_lines(str(path))))[1]
-    started = cpu_seconds()
+    started = time.perf_counter()
     subprocess.run([sys.executable, "-I", "-S", checker.__file__, path], check=True, capture_output=True)
-    lone, ratio = cpu_seconds() - started, (both - inside) / alone
+    lone, ratio = time.perf_counter() - started, (both - inside) / alone
     print_row(
         label,
         f"{alone:.3f}",
