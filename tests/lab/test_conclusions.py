@@ -48,7 +48,7 @@ def test_a_pag_is_finished_in_two_rounds_whatever_the_first_was():
         test = sepopt.exact_test(world)
         first = sepopt.recover(pag, random_design(pag, rng), test=test, edges="unoriented")
         assert closure(first) <= ancestry and not first.contradictions
-        plan = sepopt.solve(first.graph, edges="unoriented", method="fast")
+        plan = sepopt.solve(first.graph, edges="unoriented")
         second = sepopt.recover(first.graph, plan, test=test, edges="unoriented")
         assert closure(second) == ancestry and not second.unknown
 
