@@ -1,21 +1,28 @@
-"""What each technique of the design search is worth, on a problem of the sort that it is for."""
+"""What each technique of the design search is worth, and how the first runs go with an empty cache."""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
 
 import networkx as nx
-from common import elapsed, print_header, print_row, references, warm_up
+from common import DATA, elapsed, need_data, print_header, print_row, references, warm_up
 
 import sepopt
 
 LIMIT = 15
 ON_REFERENCES = {
-    "annealing": "R100_5g, m = 5",
+    "direct": "myciel5g, strong, m = 4",
+    "classes": "R75_5g, m = 4",
     "backjumping": "barley.closure, strong, m = 6",
     "counting": "munin1.closure, strong, m = 6",
     "symmetry": "munin1.closure, strong, m = 6",
     "sat-first": "hepar2.moral, strong, m = 5",
     "levels": "andes.moral, strong, m = 5",
     "tree": "miles500, m = 5",
-    "solver-cuts": "andes.closure, strong, m = 8",
-    "stable-sets": "queen8_8g, m = 4",
+    "profile-cuts": "andes.closure, strong, m = 8",
     "low-degree": "ecoli, strong, m = 4",
     "twins": "ecoli, strong, m = 4",
     "weight-limits": "zeroin.i.1, strong, m = 8",
@@ -43,7 +50,7 @@ def cases():
     yield "quick-bound", "grid of 10,000 nodes, strong, m = 2", sepopt.generate("grid", 10_000), 2, True
 
 
-def main():
+def techniques():
     warm_up()
     print_header("switched off", "problem", "on, s", "off, s")
     for technique, label, graph, m, strong in cases():
@@ -58,6 +65,28 @@ def main():
             for result, seconds in runs
         )
         print_row(f"`{technique}`", label, *cells)
+
+
+def cold():
+    need_data()
+    graph = DATA / "dimacs" / "R50_5g"
+    command = [sys.executable, "-m", "sepopt", "solve", f"{graph}.col", "--costs", f"{graph}.costs.csv"]
+    command += ["-m", "4", "--time-limit", "3", "--json"]
+    print_header("R50_5g, m = 4, from an empty cache", "status", "bound", "cost", "seconds")
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as cache:
+        for number in (1, 2, 3):
+            ran = subprocess.run(command, capture_output=True, env=os.environ | {"NUMBA_CACHE_DIR": cache})
+            result = json.loads(ran.stdout)
+            print_row(f"run {number}", *(result[key] for key in ("status", "lower_bound", "cost", "seconds")))
+
+
+def main():
+    # The compilers that `cold` starts outlive it, and would disturb any timing after it.
+    parts = {"techniques": techniques, "cold": cold}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=parts, action="append", help="run one part; repeatable")
+    for name in parser.parse_args().only or parts:
+        parts[name]()
 
 
 if __name__ == "__main__":
