@@ -39,7 +39,9 @@ def test_ci_runs_the_readmes_test_command():
     assert re.search(r".*pytest.*", README)[0] in (ROOT / ".ci" / "run").read_text("utf-8").splitlines()
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/solving.md", "docs/edges.md"])
+@pytest.mark.parametrize(
+    "page", [str(page.relative_to(ROOT)) for page in PAGES if ">>>" in page.read_text("utf-8")]
+)
 def test_python_examples(page):
     failed, attempted = doctest.testfile(str(ROOT / page), module_relative=False, encoding="utf-8")
     assert attempted and not failed

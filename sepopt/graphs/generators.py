@@ -189,10 +189,21 @@ def parameters(family: str) -> dict[str, Any]:
 def generate(
     family: str, n: int, *, costs: str = "unit", max_cost: int = 100, seed: int = 0, **settings: Any
 ) -> Graph:
-    """A graph of the named family, with costs.
+    """A seeded random graph on the nodes 0 … n − 1, with whole costs in the node attribute "cost".
 
-    >>> generate("planted", 12, k=3, p=1.0).number_of_edges()
-    48
+    Args:
+        family: "erdos-renyi", "planted", "complete", "grid", "planar", "scale-free", "lindgren" (chordal),
+            "dag", or a random DAG's "skeleton", "moral" graph or "ancestral" closure.
+        n: The number of nodes.
+        costs: "unit", "uniform", "pareto", "lomax", "degree" or "inverse-degree".
+        max_cost: The largest cost.
+        seed: The same seed gives the same graph and costs.
+        **settings: The family's own: `p`, the chance of each possible edge; `k`, the planted colours;
+            `attach`, the edges of each new node; Lindgren's `window` and `density`; a DAG's mean `degree`.
+
+    Examples:
+        >>> generate("planted", 12, k=3, p=1.0).number_of_edges()
+        48
     """
     known = parameters(family)
     for name in settings.keys() - known.keys():

@@ -1,7 +1,6 @@
 import _thread
 import copy
 import csv
-import doctest
 import math
 import shutil
 from fractions import Fraction
@@ -18,7 +17,6 @@ from sepopt.core.errors import VerificationError
 from sepopt.independent import kernels, search
 from sepopt.independent.rules import RULES
 from tests.brute import best_independent_weight, random_graph
-from tests.conftest import ROOT
 from tests.independent.support import COSTS, clique_weight, weight_if_independent
 
 SOLVERS = [
@@ -194,9 +192,3 @@ def test_published_optima(row, shared_data):
     graph = sepopt.read_graph(path, costs if costs.exists() else None)
     found = heaviest(graph, complement=known["complement"] == "yes")
     assert (found.status, found.weight) == ("optimal", int(known["high"]))
-
-
-@pytest.mark.parametrize("page", ["independent-sets.md", "chordal.md"])
-def test_the_examples_in_the_docs(page):
-    failed, tried = doctest.testfile(str(ROOT / "docs" / page), module_relative=False, encoding="utf-8")
-    assert tried and not failed
