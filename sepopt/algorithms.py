@@ -113,7 +113,7 @@ def hyperfinite_design(
     Examples:
         >>> import sepopt
         >>> hyperfinite_design(sepopt.generate("grid", 900), 5, epsilon=0.25).promise.route
-        ('cut', 'padding', 'unit vectors')
+        ('cut', 'padding', 'later cut', 'unit vectors')
     """
     return solve(graph, m, strong, method="hyperfinite", epsilon=epsilon, **options)
 
