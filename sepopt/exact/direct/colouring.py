@@ -87,7 +87,7 @@ def _fits(s: State, nodes: int, colours: int) -> bool:
     known = s.coloured[slot(nodes ^ colours)]
     if known[0] != nodes or known[1] != colours:
         known[0], known[1], known[2] = nodes, colours, _may_be_coloured(s, nodes, colours)
-    return known[2] != 0
+    return bool(known[2])
 
 
 @helper

@@ -4,6 +4,8 @@ numba would build a whole array for each use of a field, and test each index for
 that, the kernels compile in half the time and run faster. NUMBA_BOUNDSCHECK=1 still checks every index.
 """
 
+# mypy: allow-untyped-decorators
+
 import operator
 from collections.abc import Callable
 from typing import Any, TypeVar, cast

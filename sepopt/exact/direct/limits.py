@@ -38,7 +38,8 @@ def _add_misses(s: State, v: int, vectors: int, importance: int) -> None:
 @helper
 def _zero_loses(s: State, e: int, end: int) -> bool:
     """Whether this end may take the zero row, which then loses the edge whatever the other end takes."""
-    return s.domain[s.soft_ends[e, end]] & 1 != 0 and s.vector[0] == 0 and s.soft_need[e, end] & FORWARD != 0
+    may_be_zero: bool = s.vector[0] == 0 and s.domain[s.soft_ends[e, end]] & 1 != 0
+    return may_be_zero and bool(s.soft_need[e, end] & FORWARD)
 
 
 @helper

@@ -117,6 +117,7 @@ class State:
     conflicts: Annotated[Floats, NODES]
     bump: float
     appeal: Annotated[Floats, NODES]
+    urgency: Annotated[Floats, NODES]
     clique_credit: int
     pull: Annotated[Floats, NODES]  # By the number of open neighbours.
     colour_credit: int
