@@ -72,7 +72,7 @@ def ratios(rows):
                 f"{entry['conditions_met']}/{entry['answered']}" if entry["bound_high"] else "",
             ]
         )
-    header = ["kind", "method", "matched", "no design", "worst"]
+    header = ["kind", "method", "matched", "no design, if one exists", "worst"]
     header += ["minus `greedy`", "edges left", "full", "covered"]
     return table(header, lines)
 
@@ -110,7 +110,11 @@ def steps(parts):
     for way in ("unit vectors", "exact fallback", "SSMatrix"):
         taken = [row for row in strong if way in steps_of(row)]
         ways.append(f"*{way}* in {len(taken)} (matched {mean(settled(taken, matched=True))})")
-    sentences.append(f"- The dense strong designs of the peeling methods took {', '.join(ways)}.")
+    near = designs(strong, "near-mis")
+    sentences.append(
+        f"- The dense strong designs of the peeling methods took {', '.join(ways)}. `near-mis` reached "
+        f"SSMatrix in {sum('SSMatrix' in steps_of(row) for row in near)} of its {len(near)}."
+    )
     return "\n".join(sentences)
 
 
@@ -184,12 +188,21 @@ def sparse(rows, optima):
             cells.append(f"{mean(paid, 'x')} ({worst(paid, 'x')}){missing}")
         lines.append([kind, f"{plus_minus(*mean_interval(saved, 'x'), '.0f')}%", *cells])
     methods = dict.fromkeys(f"`{row['method']}`" for row in rows)
-    left = [
-        f"`{method}` left {fmean(row['unseparated'] / row['edges'] for row in designs(rows, method)):.1%}"
+    left = max(
+        fmean(row["unseparated"] / row["edges"] for row in designs(rows, method))
         for method in ("near-mis", "hyperfinite", "partition")
-    ]
+    )
+    own = sum(
+        not set(OWN_STEPS["near-mis"][1]).isdisjoint(steps_of(row)) for row in designs(rows, "near-mis")
+    )
+    cuts = sum("cut" in steps_of(row) for row in designs(rows, "hyperfinite"))
+    covered = sum(map(summary.is_covered, designs(rows, "partition")))
     header = "kind", "the optimum saves", *methods
-    return f"{table(header, lines)}\n\nOf the edges, {', '.join(left)}."
+    return (
+        f"{table(header, lines)}\n\nHere ε is tiny. `near-mis` only samples, with steps of its own in {own} "
+        f"runs; `hyperfinite` cuts in {cuts}; and `partition` is covered in {covered}. None left over "
+        f"{left:.1%} of the edges on average."
+    )
 
 
 def decoy_ratio(m, strong, rounds, method):
@@ -248,13 +261,17 @@ def findings(parts):
         return summary.summarise(by_method(parts[part])["separating", method])[0]
 
     near, greedy, cut = entry("dense", "near-mis"), entry("dense", "greedy"), entry("large", "hyperfinite")
+    by_epsilon = grouped(by_method(parts["dense"])["separating", "near-mis"], lambda row: row["epsilon"])
+    each = " to ".join(
+        f"{summary.summarise(runs)[0]['matched_mean']:.2f} (ε = {Fraction(epsilon)})"
+        for epsilon, runs in sorted(by_epsilon.items())
+    )
     return (
-        "**The paper's algorithms keep their promises, but make poor use of the edges that they leave.** "
-        "Against the optimum that leaves as many, separating `near-mis` pays "
-        f"{near['matched_mean']:.2f} times as much on dense graphs, and `hyperfinite` "
-        f"{cut['matched_mean']:.2f} on large grids and planar graphs. The theorems' own ratio, "
-        f"{near['mean']:.2f} and {cut['mean']:.2f}, does not show this. Plain `greedy`, which leaves no "
-        f"edge, pays {greedy['matched_mean']:.2f} on the dense graphs."
+        "**The paper's algorithms make poor use of the edges that they leave.** Against the optimum that "
+        f"leaves as many, separating `near-mis` pays {each} times as much on dense graphs, and `hyperfinite` "
+        f"{cut['matched_mean']:.2f} on large grids and planar graphs. Against the optimum that leaves none, "
+        f"as in the theorems, they pay {near['mean']:.2f} and {cut['mean']:.2f}. Plain `greedy`, which "
+        f"leaves no edge, pays {greedy['matched_mean']:.2f} on the dense graphs."
     )
 
 
@@ -262,7 +279,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, metavar="FOLDER")
     parser.add_argument("--jobs", type=int, default=1, metavar="N", help="local processes")
-    parser.add_argument("--write", action="store_true", help="also put the figures into docs/study.md")
+    parser.add_argument("--write", action="store_true", help="also put the figures into both pages")
     args = parser.parse_args()
     audits = {}
     for part in PARTS:
@@ -284,15 +301,15 @@ def main():
         "sparse": sparse(parts["sparse"], optima),
         "lindgren": lindgren(parts["lindgren"]),
         "recovery": recovery(audits["recovery"].rows),
+        "headline": readme(parts),
     }
-    for name, text in (blocks | {"README": readme(parts)}).items():
+    for name, text in blocks.items():
         print(f"## {name}\n\n{text}\n")
     if args.write:
         pattern = re.compile(r"(<!-- (\w+) -->)(\s*).*?(\s*<!-- end -->)", re.DOTALL)
-        page = pattern.sub(
-            lambda found: found[1] + found[3] + blocks[found[2]] + found[4], PAGE.read_text("utf-8")
-        )
-        PAGE.write_text(page, "utf-8")
+        for page in (PAGE, ROOT / "README.md"):
+            text = page.read_text("utf-8")
+            page.write_text(pattern.sub(lambda at: at[1] + at[3] + blocks[at[2]] + at[4], text), "utf-8")
         (PAGE.parent / "pictures" / "study.svg").write_bytes(
             as_svg(ratio_figure(parts["dense"], across=True))
         )

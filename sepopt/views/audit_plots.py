@@ -180,7 +180,9 @@ def _ratio_axis(axes: Any, side: str, highest: float) -> None:
     ticks = [tick for tick in _RATIO_TICKS if tick <= top and (top < 50 or tick not in (1.05, 4, 30))]
     getattr(axes, f"set_{side}scale")("function", functions=(stretch, lambda x: np.exp(x) + 1 - _NEAR_ONE))
     getattr(axes, f"set_{side}ticks")(ticks, [f"{tick:g}" for tick in ticks])
-    axes.set(**{f"{side}lim": (1 - _NEAR_ONE / 5, top), f"{side}label": "matched ratio (log scale)"})
+    axes.set(
+        **{f"{side}lim": (1 - _NEAR_ONE / 5, top), f"{side}label": "matched ratio (log scale of its excess)"}
+    )
 
 
 def _list_methods(axes: Any, methods: Sequence[str]) -> None:

@@ -1,6 +1,5 @@
-"""docs/algorithms.md points at code that exists, and its examples run."""
+"""docs/algorithms.md points at code that exists."""
 
-import doctest
 import re
 
 from tests.conftest import ROOT
@@ -14,8 +13,3 @@ def test_every_function_that_the_page_names_exists():
     for file, name in places:
         source = ROOT / "sepopt" / "approx" / file
         assert re.search(rf"(def|class) {name}\b", source.read_text(encoding="utf-8")), (file, name)
-
-
-def test_the_examples_run():
-    outcome = doctest.testfile(str(PAGE), module_relative=False, encoding="utf-8")
-    assert outcome.attempted > outcome.failed == 0

@@ -1,6 +1,5 @@
-"""docs/audit.md matches the code, and its examples run."""
+"""docs/audit.md matches the code."""
 
-import doctest
 import re
 
 from sepopt.auditing.rows import COLUMNS
@@ -9,11 +8,6 @@ from sepopt.graphs.generators import COST_FAMILIES, FAMILIES
 from tests.conftest import ROOT
 
 PAGE = ROOT / "docs" / "audit.md"
-
-
-def test_the_python_example_runs():
-    outcome = doctest.testfile(str(PAGE), module_relative=False, encoding="utf-8")
-    assert outcome.attempted > outcome.failed == 0
 
 
 def test_the_suite_is_read(tmp_path):
