@@ -95,6 +95,7 @@ class Claim:
         self.forbidden, self.max_size = self.nodes(fields.get("forbidden", [])), fields.get("max_size")
         self.m: int = fields.get("m", self.n)
         self.goals: list[tuple[int, int | None]] = []
+        self.per = f"/{fields['scale']}" if "scale" in fields else ""
         said = self.check_set() if "members" in fields else self.check_design()
         terms = [f"{x} {fields[x]}" if not OPTIONAL[x] else x for x in OPTIONAL if x in fields]
         about = ", ".join([fields["kind"], f"{self.n} nodes", f"{len(self.edges)} edges", *terms])
@@ -113,7 +114,7 @@ class Claim:
         require(not least or None not in (budget, design), "missed_bound goes with a budget and a design")
         if design is None:
             self.goals = [(allowance, budget + 1 if bound is None and budget is not None else bound)]
-            ending = "exists" if bound is None else f"costs less than {bound}"
+            ending = "exists" if bound is None else f"costs less than {bound}{self.per}"
             return f"No design with m = {self.m} {ending}."
         require(len(design) <= self.m, "the design has more than m interventions")
         rows: list[set[int]] = [set() for _ in self.costs]
@@ -128,13 +129,14 @@ class Claim:
         require(missed <= allowance, "the design misses more than its allowance")
         require(budget is None or cost <= budget, "the design costs more than the budget")
         require(bound is not None and bound <= cost, "the design costs less than the bound")
+        paid, floor = f"costs {cost}{self.per}", f"costs less than {bound}{self.per}"
         if budget is None:
             self.goals = [(allowance, bound)]
-            return f"The design costs {cost}, and none with m = {self.m} costs less than {bound}."
+            return f"The design {paid}, and none with m = {self.m} {floor}."
         self.goals = [(least - 1, budget + 1)] * (least > 0) + [(missed, bound)]
         return (
             f"The design misses {missed}, and none with m = {self.m} in the budget misses less than {least}. "
-            f"It costs {cost}, and none that misses no more costs less than {bound}."
+            f"It {paid}, and none that misses no more {floor}."
         )
 
     def check_set(self) -> str:
@@ -147,7 +149,7 @@ class Claim:
         weight = sum(self.costs[v] for v in members)
         require(bound is not None and weight <= bound, "the set weighs more than the bound")
         self.goals = [(0, sum(self.costs) - bound)]
-        return f"The set weighs {weight}, and none weighs more than {bound}."
+        return f"The set weighs {weight}{self.per}, and none weighs more than {bound}{self.per}."
 
 
 def read_fields(line: str) -> dict[str, Any]:

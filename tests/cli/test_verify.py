@@ -27,7 +27,7 @@ def test_solve_and_mis_write_what_verify_accepts(cli, files):
     run = cli("verify", "proof.gz")
     assert (run.status, run.out.split(" Problem")[0]) == (
         0,
-        "accepted: The design costs 7, and none with m = 2 costs less than 7.",
+        "accepted: The design costs 7/2, and none with m = 2 costs less than 7/2.",
     )
     assert cli("mis", "graph.csv", *COSTS, "--certificate", "set.txt", "--json").json["certified"]
     assert cli("verify", "set.txt", "turned.csv", *COSTS, "--json").json["accepted"]
