@@ -263,3 +263,17 @@ def test_bad_importances(row, message, save):
 def test_importances_of_edges_that_are_already_oriented_are_passed_over():
     graph = read_graph(GARDEN, edges="essential")
     assert read_importance(FIXTURES / "garden.importance.csv", graph) == {("season", "rain"): 1}
+
+
+@pytest.mark.parametrize(
+    ("content", "what"),
+    [
+        ("sample,experiment,targets,a,b\n1,1,a,0.5,1.5\n2,1,,0.1,-2\n", "table of samples"),
+        ("condition,a,b,c\ncontrol,1,2,3\nko,4,5,7\n", "table of samples"),
+        ("condition,targets\nko,a\ncontrol,\n", "table of samples"),
+        ("experiment,node,cost\n1,a,5\n2,b,1\n", "a plan"),
+    ],
+)
+def test_the_laboratorys_tables_are_no_graphs(content, what, read):
+    with pytest.raises(InputError, match=what):
+        read(content)

@@ -28,6 +28,7 @@ def read_edges(table: Table, format: str | None, default: str = ARC) -> Sketch:
     layout = named_layout(table)
     if layout is None:
         if format is None:
+            _refuse_lab_table(table)
             _refuse_node_table(table)
         layout = unnamed_layout(table.below_title(title_rows(table)))
         if format is None and table.source.data:
@@ -93,6 +94,18 @@ def _mark_last(edge: Sequence[Any]) -> Sequence[Any]:
         len(edge) > 2 and isinstance(edge[1], str) and (edge[1] in SYMBOLS or looks_like_mark(edge[1]))
     )
     return (edge[0], edge[2], edge[1], *edge[3:]) if is_between else edge
+
+
+def _refuse_lab_table(table: Table) -> None:
+    top, *rows = table.rows[table.title_rows() :][:SAMPLE]
+    names = [heading(text).removeprefix("simulated ") for text in top]
+    way_out = "Give the graph first. If these are edges, name their ends with --columns."
+    if names[:2] == ["experiment", "node"]:
+        raise table.source.error(f"this is a plan. {way_out}")
+    measured = [c for c in range(len(top)) if rows and all(is_number(cell(row, c) or "0") for row in rows)]
+    has_label = not {"sample", "sample id", "experiment", "condition", "targets"}.isdisjoint(names[:2])
+    if has_label and ("targets" in names[1:] or len(measured) >= max(3, len(top) - 2)):
+        raise table.source.error(f"this is a table of samples. {way_out}")
 
 
 def _refuse_node_table(table: Table) -> None:
