@@ -44,10 +44,9 @@ def test_random_graphs_of_six_or_seven_nodes(formulation, solver):
     statuses = set()
     for seed in range(int(os.environ.get("SEPOPT_TEST_CASES", 8))):
         graph, m, strong, _ = random_case(seed, (6, 7))
-        if strong in kinds(formulation):
-            how = {"formulation": formulation, "solver": solver, "disable": ALONE * (seed % 2)}
-            statuses.add(assert_solved(graph, m, strong, **how).status.value)
-    assert "optimal" in statuses
+        how = {"formulation": formulation, "solver": solver, "disable": ALONE * (seed % 2)}
+        statuses.add(assert_solved(graph, m, strong and strong in kinds(formulation), **how).status.value)
+    assert statuses == {"optimal", "infeasible"}
 
 
 @pytest.mark.parametrize("solver", ["highs", "cpsat"])
