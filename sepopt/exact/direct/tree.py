@@ -95,7 +95,7 @@ def explore(state: State, until: int) -> bool:
     s = fields(state)
     while s.depth and s.work < until:
         s.top = 0
-        start = s.top
+        start = s.top  # For a literal 0, numba would compile `propagate` a second time.
         v, is_sibling = _pop(s)
         holds = s.inherited < s.below and propagate(s, start) and _examine(s)
         if not holds or (s.has_firm and not is_sibling and not probe(s)):
