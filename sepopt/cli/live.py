@@ -32,6 +32,4 @@ def live_bounds() -> Iterator[Callable[[Number | None, Number], None] | None]:
         if width:
             print(f"\r{'':{width + 2}}\r", end="", file=sys.stderr, flush=True)
         if sys.stderr.isatty() and compiler.is_busy():
-            print(
-                "The search is still being compiled. In a few seconds, runs will be faster.", file=sys.stderr
-            )
+            print("The search is still being compiled. Later runs will be faster.", file=sys.stderr)

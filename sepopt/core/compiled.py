@@ -79,7 +79,11 @@ class _Cache(FunctionCache):  # type: ignore[misc]
         # Asked first, so that a compiler which ends just now has left its result.
         has_ended = compiler.has_ended(self._py_func, sig)
         try:
-            if (found := super().load_overload(sig, target_context)) is not None:
+            # Loading sets numba up first, which takes half a second even if there is nothing to load.
+            if (
+                self._cache_file._load_index()
+                and (found := super().load_overload(sig, target_context)) is not None
+            ):
                 return found
         except Exception:  # Damaged files can fail in any way.
             with suppress(OSError):

@@ -60,6 +60,8 @@ def _compile(module: str, name: str, folder: str) -> None:
     import sqlite3
 
     pickled = sys.stdin.buffer.read()
+    if hasattr(os, "nice"):  # The search that goes on meanwhile comes first.
+        os.nice(3)
     # An earlier command may be compiling the same kernel. SQLite's lock works on every system, and ends
     # with its process.
     with suppress(sqlite3.Error):

@@ -33,7 +33,7 @@ _POLL_SECONDS = 0.1
 
 @dataclass(frozen=True)
 class Search:
-    """`steps` improves an incumbent that it `suits`, and `share` weighs its claim to effort.
+    """The technique `name`. `steps` improves an incumbent that it `suits`; `share` is its claim to effort.
 
     If the steps have a method `split(incumbent, clock)`, it hands part of their tree to new steps, or
     returns None. A search that `proves` can settle a problem alone. A `compiled` one takes short steps
