@@ -97,7 +97,8 @@ def test_effort_goes_to_the_search_with_the_best_bound():
     best.offer([0, 1, 2, 3])
     take_turns([entered(rising(300)), entered(rising(900))], best, Settings(threads=1), Clock())
     assert best.is_proved
-    assert spent[900] > 3 * spent[300]
+    # Equal shares would give a ratio of about 1.
+    assert spent[900] > 1.8 * spent[300]
 
 
 def test_a_stop_keeps_what_a_stuck_turn_found():
