@@ -97,8 +97,9 @@ class Claim:
         self.goals: list[tuple[int, int | None]] = []
         self.per = f"/{fields['scale']}" if "scale" in fields else ""
         said = self.check_set() if "members" in fields else self.check_design()
-        terms = [f"{x} {fields[x]}" if not OPTIONAL[x] else x for x in OPTIONAL if x in fields]
-        about = ", ".join([fields["kind"], f"{self.n} nodes", f"{len(self.edges)} edges", *terms])
+        terms = [f"{len(fields[x])} {x}"[: -1 if len(fields[x]) == 1 else None] for x in ("nodes", "edges")]
+        terms += [f'a list "{x}"' if OPTIONAL[x] else f"{x} {fields[x]}" for x in OPTIONAL if x in fields]
+        about = ", ".join([fields["kind"], *terms])
         self.summary = f"{said} Problem: {about}."
 
     def nodes(self, numbers: Numbers) -> set[int]:

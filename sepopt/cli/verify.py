@@ -6,7 +6,7 @@ from typing import Any
 
 from sepopt.cli.inputs import add_graph_arguments, load_graph
 from sepopt.cli.options import add_limit_arguments, limit_keywords
-from sepopt.cli.output import Exit, print_json
+from sepopt.cli.output import Exit, print_json, warn
 from sepopt.core.errors import InputError
 
 _ABOUT_THE_PROBLEM = (
@@ -56,4 +56,6 @@ def run(args: Namespace) -> int:
         print_json({"accepted": verdict.accepted, "message": verdict.message})
     else:
         print("accepted:" if verdict else "refused:", printable(verdict.message))
+    if verdict.claim and not verdict:
+        warn("Give the --costs, --edges, --knowledge and --meek that the certificate was made with.")
     return Exit.ANSWER if verdict else Exit.CHECK_FAILED
