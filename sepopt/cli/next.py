@@ -9,7 +9,8 @@ from sepopt.cli.output import exit_status, print_json, warn
 def add_arguments(parser: ArgumentParser) -> None:
     parser.epilog = (
         "GRAPH is an essential graph, or what `recover --so-far` wrote. Its arrows are always trusted, "
-        "and Meek's rules always apply. With --edges essential, it is a DAG that stands for its class."
+        "and Meek's rules apply; if `recover` began with no arrows, they need --meek. With --edges "
+        "essential, it is a DAG that stands for its class."
     )
     add_graph_arguments(parser)
     parser.add_argument("--forbid", metavar="NODE", action="append", help="never set NODE; repeatable")

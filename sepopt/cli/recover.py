@@ -55,7 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from sepopt.lab import recover
     from sepopt.lab.result import check_recovery_path
-    from sepopt.views.recovery import remarks, text
+    from sepopt.views.recovery import lost_costs, remarks, text
 
     outputs = Outputs(args, check_recovery_path)
     found = recover(
@@ -78,4 +78,6 @@ def run(args: argparse.Namespace) -> int:
     else:
         print(text(found))
     outputs.write(found.write)
+    for line in lost_costs(found, outputs.paths):
+        warn(line)
     return outputs.status()

@@ -1,8 +1,10 @@
 """Measurements as arrays: floats with NaN for a missing number, or text with "" for a missing level."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,7 @@ import numpy as np
 from sepopt.core.errors import InputError, did_you_mean, listing
 from sepopt.core.terms import Node
 from sepopt.io.source import Source
-from sepopt.io.tables import heading
+from sepopt.io.tables import heading, is_number
 from sepopt.io.tables.frames import is_frame
 from sepopt.lab.experiments import Column, Rows
 
@@ -23,17 +25,25 @@ _LABELS = {
     "condition": ("condition", "conditions"),
     "experiment": ("experiment",),
 }
+TREATMENT_WORDS = re.compile(
+    r"treat|target|perturb|interven|knock|control|(?<![a-z])ko(?![a-z])", re.IGNORECASE
+)
+_FIRST_CELLS = 20
 
 
 @dataclass(frozen=True)
 class Measured:
-    """One table. `labels` holds its columns "targets", "condition" and "experiment", where it has them."""
+    """One table. `labels` holds its columns "targets", "condition" and "experiment", where it has them.
+
+    Without "targets", `spare` holds the unread columns that might say the same under another heading.
+    """
 
     source: Source
     columns: dict[Node, Column]
     labels: dict[str, list[str]]
     headings: set[str]
     lines: Sequence[int] = ()
+    spare: dict[str, list[str]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return max([0, *map(len, self.columns.values()), *map(len, self.labels.values())])
@@ -99,6 +109,16 @@ def label_headings(header: Iterable[Node], nodes: Iterable[Node]) -> dict[str, N
     return {label: headings[0] for label, headings in named.items() if headings}
 
 
+def spare_columns(unread: Iterable[tuple[str, Iterable[str]]]) -> dict[str, list[str]]:
+    """Those with text, or with a heading that speaks of treatment. The rest are read no further."""
+    found = {}
+    for name, column in unread:
+        first = list(islice(cells := iter(column), _FIRST_CELLS))
+        if TREATMENT_WORDS.search(name) or not all(map(is_number, first)):
+            found[name] = [*first, *cells]
+    return found
+
+
 def measured_in(table: Any, place: str, needed: Sequence[Node], optional: Sequence[Node] = ()) -> Measured:
     """The columns of a data frame or mapping. A node also matches its text."""
     if not is_table(table):
@@ -121,7 +141,11 @@ def measured_in(table: Any, place: str, needed: Sequence[Node], optional: Sequen
     }
     if len({*map(len, columns.values()), *map(len, labels.values())}) > 1:
         raise InputError(f"{place}: its columns differ in length. Give each one value for each sample.")
-    return Measured(Source(place, b""), columns, labels, set(by_text))
+    unread = [] if "targets" in labels else [name for name in names if name not in found]
+    spare = spare_columns(
+        (str(name), map(as_label, table[name])) for name in unread if np.iterable(table[name])
+    )
+    return Measured(Source(place, b""), columns, labels, set(by_text), (), spare)
 
 
 def is_table(given: object) -> bool:

@@ -3,12 +3,13 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 
 from sepopt.core.errors import InputError, counted, did_you_mean, listing
 from sepopt.core.terms import Graph, Node
 from sepopt.io.source import quoted
-from sepopt.lab.columns import Measured, is_table, measured_in, present
+from sepopt.io.tables import is_number
+from sepopt.lab.columns import TREATMENT_WORDS, Measured, is_table, measured_in, present
 from sepopt.lab.conditions import Protocol, TargetReader, Targets, check_outsiders, means_untreated
 from sepopt.lab.experiments import Experiment
 from sepopt.lab.folders import read_folder
@@ -104,6 +105,8 @@ class Intake:
     def _from_tables(self, tables: Mapping[int, Measured], controls: Mapping[str, Measured]) -> Data:
         if not tables:
             return Data()
+        for number, table in tables.items():
+            self._refuse_unread_targets(table, [frozenset(self.useful[number])] * len(table))
         if controls or any("targets" in table.labels for table in tables.values()):
             parts = [(table, [Group(frozenset(), name)] * len(table)) for name, table in controls.items()]
             for number, table in tables.items():
@@ -152,6 +155,7 @@ class Intake:
             plan = {str(j): frozenset(members) for j, members in enumerate(self.protocol.interventions, 1)}
             conditions, batches = labels.get("experiment", conditions), blank
             targets = self._looked_up(table, conditions, self.protocol.conditions or plan)
+            self._refuse_unread_targets(table, targets)
         else:
             raise table.source.error(
                 'no column says what was done to each sample. Add "targets", with the treated nodes '
@@ -161,6 +165,29 @@ class Intake:
         if not self.so_far:
             self._require_all(seen, table)
         return Data(seen=seen if len(seen.group) else None)
+
+    def _refuse_unread_targets(self, table: Measured, assumed: Sequence[Targets]) -> None:
+        """Every member of an experiment is about to count as treated. No column may say otherwise."""
+        read, nodes = cache(TargetReader(table.source, self.graph)), set(map(str, self.graph))
+        for name, cells in table.spare.items():
+            if name in nodes or len(cells) != len(assumed):
+                continue
+            rows = {(text, members) for text, members in zip(cells, assumed, strict=True) if members}
+            is_named = bool(TREATMENT_WORDS.search(name))
+            # Numbers may be the names of nodes, but more often count batches.
+            listed = [
+                read(text) == members
+                for text, members in rows
+                if (is_named or not is_number(text)) and read(text) and read(text) <= members
+            ]
+            blank = sum(not read(text) or text.lower() in ("no", "false", "off") for text, _ in rows)
+            lists_targets = 2 * len(listed) > len(rows) - blank and (blank or not all(listed))
+            if lists_targets or (is_named and 0 < blank < len(rows) <= 4 * len(set(assumed))):
+                raise table.source.error(
+                    f"the column {quoted(name)} seems to say which samples were treated. Head it "
+                    '"targets", with the treated nodes separated by ";", or remove it if every sample had '
+                    "all the targets of its experiment."
+                )
 
     def _listed_targets(self, table: Measured) -> list[Targets]:
         read, (cells, place) = TargetReader(table.source, self.graph), numbered(table.labels["targets"])

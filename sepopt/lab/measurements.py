@@ -10,7 +10,7 @@ from sepopt.core.terms import Node
 from sepopt.io.plan_names import csv_names
 from sepopt.io.source import FilePath, Source, open_source
 from sepopt.io.tables import Row, Table, cell, counts_rows, is_number, read_table, width
-from sepopt.lab.columns import Measured, as_column, label_headings, require_columns
+from sepopt.lab.columns import Measured, as_column, label_headings, require_columns, spare_columns
 from sepopt.lab.experiments import Column
 
 # By decimal mark. The other mark may group thousands.
@@ -58,13 +58,19 @@ def read_measurements(
     _check_lengths(body, header)
     notes += source.notices
     place = {name: i for i, name in enumerate(header)}
+    unread = [] if "targets" in labels else sorted(place.keys() - set(map(str, nodes)))
     return Measured(
         source,
         {node: _column(body, place[str(node)], node) for node in nodes if str(node) in place},
         {label: [cell(row, place[str(name)]) for row in body.rows] for label, name in labels.items()},
         set(header),
         body.lines,
+        spare_columns((name, map(partial(_cell_at, place[name]), body.rows)) for name in unread),
     )
+
+
+def _cell_at(position: int, row: Row) -> str:
+    return cell(row, position)
 
 
 def _header(first: Row, body: Table) -> Row:

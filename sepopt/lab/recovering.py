@@ -27,6 +27,11 @@ _ASSUMED = (
     "Assumed: in every sample, each node of the experiment was set to a random value of its own. If samples "
     'were knocked out, shifted or left untreated instead, say so with a column "targets" or a control.csv.'
 )
+_SILENCE = (
+    'Assumed for arrows that rest on an "unmoved" node: the opposite edge would have moved it. One that is '
+    "curved, cancelled by another path, or much weaker than a hidden cause of both ends may not. Treating "
+    "the other end would settle it."
+)
 
 
 def recover(
@@ -126,6 +131,8 @@ def recover(
             "each on or off at random (`sepopt samples`). If each had a random value, pass --random-values."
         )
     found.notes.extend([_ASSUMED] * (measured.assumed and not callable(test)))
+    if not callable(test) and any(found.support[arc].moved is False for arc in found.arcs):
+        found.notes.append(_SILENCE)
     return found
 
 

@@ -16,6 +16,7 @@ from sepopt.io.reports import write_report
 from sepopt.io.sketch import Sketch
 from sepopt.io.source import FilePath, Source
 from sepopt.io.writing import amount_text, write_graph
+from sepopt.lab.sheet import refuse_measurements
 
 _GRAPH_ENDINGS = (".dot", ".dagitty", ".graphml", ".txt")
 _ENDINGS = (".png", ".svg", ".pdf", ".csv", ".json", *_GRAPH_ENDINGS)
@@ -138,7 +139,10 @@ class Recovery(Shown):
         }
 
     def write(self, path: FilePath) -> None:
-        """Write a graph (.dot, .dagitty, .graphml, Tetrad's .txt), .csv, .json, .png, .svg or .pdf."""
+        """Write a graph (.dot, .dagitty, .graphml, Tetrad's .txt), .csv, .json, .png, .svg or .pdf.
+
+        A table that may hold measurements is never replaced.
+        """
         ending = check_recovery_path(path)
         if ending in _GRAPH_ENDINGS:
             write_graph(path, self.graph, as_tetrad=ending == ".txt")
@@ -153,4 +157,6 @@ def check_recovery_path(path: FilePath) -> str:
     if (ending := Path(path).suffix.lower()) not in _ENDINGS:
         raise InputError(f"{path}: cannot be written in this form. End the name with {', '.join(_ENDINGS)}.")
     check_writable(path)
+    if ending in (".csv", ".txt"):
+        refuse_measurements(path, (b"from,to,relation,", b"Graph Nodes:"))
     return ending

@@ -1,5 +1,6 @@
 """`samples`: which targets to treat in each sample."""
 
+import codecs
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Unpack
@@ -13,7 +14,7 @@ from sepopt.core.terms import Node
 from sepopt.io.atomic import check_writable, write_atomically
 from sepopt.io.reading import ReadingKeywords, graph_from
 from sepopt.io.source import FilePath, Source
-from sepopt.io.tables import read_table, width
+from sepopt.io.tables import heading, is_number, read_table, width
 from sepopt.lab.conditions import read_protocol
 from sepopt.lab.experiments import Rows
 
@@ -23,6 +24,7 @@ _MOST_ROWS, _MOST_CELLS = 1_000_000, 20_000_000
 # One sample in this many is untreated. With up to four targets, every mixture is as common as that.
 _UNTREATED = 16
 _DRAWS = 20
+_HEADER = ["sample", "experiment", "targets"]
 
 
 @dataclass(frozen=True)
@@ -109,12 +111,18 @@ def check_sheet_path(path: FilePath) -> str:
             f"{path}: a sample sheet cannot be written in this form. End the name with .csv or .xlsx."
         )
     check_writable(path)
-    if Path(path).is_file() and Path(path).stat().st_size:
-        rows = read_table(
-            Source(str(path), Path(path).read_bytes()), lambda sheet: width(sheet.rows[0]) > 3
-        ).rows
-        if any(width(row) > 3 for row in rows):
-            raise InputError(
-                f"{path}: it has further columns, which may be measurements. Choose another path."
-            )
+    refuse_measurements(path)
     return ending
+
+
+def refuse_measurements(path: FilePath, own_starts: tuple[bytes, ...] = ()) -> None:
+    """Keep a table that may hold measurements, unless it starts as the caller's own output does."""
+    data = Path(path).read_bytes() if Path(path).is_file() else b""
+    if not data.strip() or data.removeprefix(codecs.BOM_UTF8).startswith(own_starts):
+        return
+    rows = read_table(Source(str(path), data), lambda sheet: width(sheet.rows[0]) > len(_HEADER)).rows
+    if any(width(row) > len(_HEADER) for row in rows):
+        raise InputError(f"{path}: it has further columns, which may be measurements. Choose another path.")
+    is_sheet = any(list(map(heading, row[: len(_HEADER)])) == _HEADER for row in rows[:1])
+    if not is_sheet and any(is_number(text) for row in rows[1:] for text in row):
+        raise InputError(f"{path}: it holds numbers, which may be measurements. Choose another path.")

@@ -17,6 +17,10 @@ from sepopt.lab.experiments import Column, Floats, Rows
 _MARGIN = 0.75
 _CLEAR = 2.58
 _FEWEST_TO_PREDICT = 20
+# A node is not called unmoved if its level, or its spread or skewness, changed with such a p-value.
+HINT_OF_LEVEL, _HINT_OF_SHAPE = 0.05, 0.01
+# A curve counts from this many standard errors.
+_BENT = 2.0
 _TINY = 1e-12
 
 
@@ -94,6 +98,17 @@ def _skewed_tail(contrast: Contrast, values: Floats, score: float) -> float:
     return float(gammaincc(shape, shape + abs(score) * np.sqrt(shape)))
 
 
+def may_have_moved(contrast: Contrast, scores: Floats, measured: Floats, drift: float) -> bool:
+    """Whether there are signs of a change that are too weak for an arrow, but too strong for its reverse.
+
+    A hidden cause inflates the predicted shift, so a true effect can fall far short of it.
+    """
+    centred = contrast.centred(scores)
+    skew = centred**3 - 3 * centred.var() * centred
+    signs = {HINT_OF_LEVEL: (scores, measured), _HINT_OF_SHAPE: (abs(centred), skew)}
+    return any(shift_of(contrast, each, drift).p_value <= hint for hint in signs for each in signs[hint])
+
+
 def p_silent(
     contrast: Contrast,
     cause: Floats,
@@ -107,12 +122,18 @@ def p_silent(
     With the edge, and no hidden cause, its slope is the untreated samples' slope given the cause's
     `parents` (Maathuis, Kalisch and Bühlmann 2009). That predicts a shift of level and one of spread:
     a knockout to the usual value moves no mean, but takes the cause's share out of the variance.
+    Both are 1 where the data belie a straight line, as a curve can move the cause and spare the effect.
     """
     off, on = (np.isfinite(cause) & side for side in (~contrast.on, contrast.on))
     slope, error = _slope(contrast, off, cause, effect, parents)
     if not slope or not on.any():
         return 1.0, 1.0
     push = float(cause[on].mean() - cause[off].mean())
+    treated_slope = Shift(*_slope(contrast, on, cause, effect, parents), 1.0)
+    # If the edge enters the cause, a treatment keeps or cuts the slope. Only a curve turns it round.
+    is_turned = treated_slope.size * np.sign(slope) < -_CLEAR * treated_slope.error
+    if is_turned or _bends_back(contrast, off, on, cause, effect, parents, slope * push):
+        return 1.0, 1.0
     push_variance = cause[on].var() / on.sum() + cause[off].var() / off.sum()
     predictions = [(level, slope * push, (error * push) ** 2 + slope**2 * push_variance)]
     if spread:
@@ -120,9 +141,24 @@ def p_silent(
         share = slope * (2 * plain - slope) * (cause[on].var() - cause[off].var()) / noise.var()
         change = float(abs(noise).mean() * (np.sqrt(max(0.0, 1 + share)) - 1))
         predictions.append((spread, change, (2 * change * error / slope) ** 2))
-    treated_slope = Shift(*_slope(contrast, on, cause, effect, parents), 1.0)
     is_cut = abs(treated_slope.size) < _CLEAR * treated_slope.error
     return _p_short(predictions), _p_short([(treated_slope, slope, error**2)]) if is_cut else 1.0
+
+
+def _bends_back(
+    contrast: Contrast,
+    off: Rows,
+    on: Rows,
+    cause: Floats,
+    effect: Floats,
+    parents: Sequence[Floats],
+    predicted: float,
+) -> bool:
+    """Whether the untreated samples show a curve that takes more from the `predicted` shift than allowed."""
+    square = (cause - cause[off].mean()) ** 2
+    bend, error = _slope(contrast, off, square, effect, [cause, *parents])
+    lost = -np.sign(predicted) * bend * (square[on].mean() - square[off].mean())
+    return bool(abs(bend) > _BENT * error and lost > (1 - _MARGIN) * abs(predicted))
 
 
 def _p_short(predictions: Sequence[tuple[Shift, float, float]]) -> float:

@@ -18,11 +18,14 @@ from sepopt.lab.conditions import Protocol, Targets
 from sepopt.lab.experiments import Evidence, Floats, Probe
 from sepopt.lab.inference import reach
 from sepopt.lab.observations import Observations
+from sepopt.lab.shifts import HINT_OF_LEVEL
 
 # Every subset is tried.
 _MOST_NEIGHBOURS = 12
 _SPARE_ROWS = 10
 _CURVED = 0.005
+# The p-value of a set is corrected for three tests.
+_BARELY = 3 * HINT_OF_LEVEL
 
 
 @dataclass(frozen=True)
@@ -43,9 +46,9 @@ class _Fit:
             if p_values.max() > alpha:
                 without = np.flatnonzero(~has[target])
                 best = without[p_values[without].argmax()]
-                return Evidence(
-                    float(p_values[best]), float(p_values[has[target]].max()), float(self.shifts[best])
-                )
+                # A set that barely fits is a sign that the node moved.
+                p_large = p_values[has[target]].max() if p_values[best] > _BARELY else 1.0
+                return Evidence(float(p_values[best]), float(p_large), float(self.shifts[best]))
         return None
 
 

@@ -16,7 +16,15 @@ from sepopt.lab.contrasts import FEWEST_FOR_RANKS, Contrast, contrasts_of
 from sepopt.lab.experiments import Evidence, Floats, Probe, decide
 from sepopt.lab.observations import Observations
 from sepopt.lab.screens import FEWEST_GROUPS, few_shift, symmetric
-from sepopt.lab.shifts import Shift, adjusted, normal_scores, p_silent, shift_of
+from sepopt.lab.shifts import (
+    HINT_OF_LEVEL,
+    Shift,
+    adjusted,
+    may_have_moved,
+    normal_scores,
+    p_silent,
+    shift_of,
+)
 from sepopt.lab.statistical import MOST_LEVELS, indicators
 from sepopt.lab.together import Together
 
@@ -164,9 +172,9 @@ class TreatedTests:
             if causes and (test := self._moves(self.nodes[u], self.nodes[v], whole, causes)):
                 second = self._with_silence(probe, v, whole, test, causes)
                 # Two looks double the chance of an error.
-                p_values = (2 * min(first.p_value, second.p_value), 2 * min(first.p_large, second.p_large))
                 clearer = min(first, second, key=lambda evidence: evidence.p_value)
-                probe.evidence[v] = Evidence(min(1.0, p_values[0]), min(1.0, p_values[1]), clearer.effect)
+                p_large = 2 * min(first.p_large, second.p_large) if clearer.p_value > HINT_OF_LEVEL else 1.0
+                probe.evidence[v] = Evidence(min(1.0, 2 * clearer.p_value), min(1.0, p_large), clearer.effect)
 
     def _numeric(self, places: Iterable[int]) -> list[Node]:
         return [self.nodes[w] for w in places if self.nodes[w] in self.scores]
@@ -214,10 +222,11 @@ class TreatedTests:
         self, probe: Probe, v: int, whole: Contrast, test: _Test, causes: list[Node]
     ) -> Evidence:
         (evidence, level, spread), u, effect = test, probe.cause, self.nodes[v]
-        if evidence.p_value <= self.alpha or not self.adjacent[u] >> v & 1:
+        if evidence.p_value <= max(self.alpha, HINT_OF_LEVEL) or not self.adjacent[u] >> v & 1:
             return evidence
         if not (contrast := whole.among(self.natural(effect))).fewest:
             return evidence
+        floor = self.drift.get(effect, 0.0)
         # If the edge leaves the cause, its parents are among its other neighbours that stood still.
         still = self._numeric(
             w
@@ -228,7 +237,6 @@ class TreatedTests:
         x = self._as_cause(self.nodes[u], contrast)
         if level is None:
             outcomes = [adjusted(contrast, y) for y in self._levels(effect, contrast)]
-            floor = self.drift.get(effect, 0.0)
             p_values = [
                 p_silent(contrast, x, y, given, shift_of(contrast, y, floor), None)[0] for y in outcomes
             ]
@@ -236,7 +244,12 @@ class TreatedTests:
         # A shift of few samples was measured on another scale.
         y = (self.scores[effect] if spread else self.symmetric(effect))[contrast.rows]
         known = [self.scores[node][contrast.rows] for node in causes]
-        of_shift, of_slope = p_silent(contrast, x, adjusted(contrast, y, known), given, level, spread)
+        y = adjusted(contrast, y, known)
+        if spread:
+            measured = adjusted(contrast, self.seen.columns[effect][contrast.rows], known)
+            if may_have_moved(contrast, y, measured, floor):
+                return evidence
+        of_shift, of_slope = p_silent(contrast, x, y, given, level, spread)
         # Where conditions drift, so may slopes.
         of_slope = 1.0 if self.drift or causes else of_slope
         return replace(evidence, p_large=min(1.0, of_shift / _MAIN_SHARE, of_slope / (1 - _MAIN_SHARE)))

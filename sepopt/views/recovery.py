@@ -1,6 +1,7 @@
 """The finished graph, as a person reads it."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from sepopt.core.errors import counted, listing
@@ -34,6 +35,20 @@ def remarks(found: Recovery) -> list[str]:
     return list(map(printable, lines))
 
 
+def lost_costs(found: Recovery, paths: Sequence[str]) -> list[str]:
+    """For the graphs among the written files from which a next round would be planned at the wrong costs."""
+    bare = (".csv", ".txt")
+    has_costs = any(cost is not None for cost in found.nodes.values())
+    endings = bare if has_costs else (*bare, ".dot", ".dagitty", ".graphml", ".json")
+    if not found.why_unknown or not (names := [path for path in paths if path.lower().endswith(endings)]):
+        return []
+    commands = "`solve` or `next`" if has_costs else "`recover`, or to `solve` or `next`"
+    return [
+        f"There are open edges but no costs in {printable(listing(names))}, so a plan for them would take "
+        f"every node to cost 1 and none to be forbidden. If that is wrong, pass --costs to {commands}."
+    ]
+
+
 def headline(found: Recovery) -> str:
     return "\n".join([summary(found), *remarks(found)])
 
@@ -63,7 +78,10 @@ def _evidence(arc: Pair, support: Support) -> str:
     where = f"experiment {support.experiment}" if str(support.experiment)[0].isdigit() else support.experiment
     figures = [f"effect {support.effect:.2f}"] if support.effect is not None else []
     if support.p_value is not None:
-        figures.append(f"p = {support.p_value:.1g}" if support.p_value > 1e-99 else "p < 1e-99")
+        p_value = f"p = {support.p_value:.1g}" if support.p_value > 1e-99 else "p < 1e-99"
+        # A test of the user's own may give a bare p-value, which is that of no effect either way.
+        rejected = " against no effect" if support.moved else f" against {v} -> {u}" * bool(figures)
+        figures.append(p_value + rejected)
     return ", ".join(
         [f"{where}: {f'{u} moves {v}' if support.moved else f'{v} leaves {u} unmoved'}", *figures]
     )

@@ -3,7 +3,7 @@
 import math
 from statistics import NormalDist
 
-from sepopt.core.errors import listing
+from sepopt.core.errors import counted, listing
 
 _ALPHA, _POWER = 0.01, 0.9
 _EFFECTS = {"2 standard deviations": 2.0, "1": 1.0, "half of one": 0.5}
@@ -21,7 +21,8 @@ def samples_needed(effect: float, edges: int) -> int:
 def sample_sizes(edges: int) -> str:
     sizes = listing([f"{samples_needed(size, edges)} for {name}" for name, size in _EFFECTS.items()])
     return (
-        f"An experiment's samples depend on how far a treatment moves a neighbour: it needs about {sizes}. "
+        "An experiment's samples depend on how far a treatment moves a neighbour, and a little on how many "
+        f"edges are tested. With {counted(edges, 'edge')}, it needs about {sizes}. "
         "Ruling such an effect out, which shows that the arrow points the other way, takes about four times "
         "as many."
     )
@@ -36,13 +37,14 @@ def protocol(edges: int) -> list[tuple[str, str]]:
             "apart. `sepopt samples GRAPH PLAN --samples N -o samples.xlsx` lists, for each sample, which to "
             "treat (knock out, inhibit or stimulate), and leaves some samples untreated. Work in that order, "
             "measure every node in every sample, add a column for each node, and give the file to "
-            "`sepopt recover GRAPH PLAN samples.xlsx`.",
+            "`sepopt recover GRAPH PLAN samples.xlsx`. Give both commands the `--edges` and `--costs` that "
+            "the plan was made with.",
         ),
         (
             "Or set each target to a random value",
             "If you can hold a node at a value of your choice, set all of an experiment's nodes in every "
             "sample, each to a random value of its own. Save the values that you set and measured as "
-            "experiment-1.csv and so on, and give their folder to `sepopt recover`.",
+            "experiment-1.csv and so on, and give their folder to `sepopt recover`, with the same flags.",
         ),
         (
             "If you cannot randomise",

@@ -6,6 +6,7 @@ from sepopt.core.errors import InputError, counted
 from sepopt.core.shown import context_of
 from sepopt.io.source import printable
 from sepopt.lab.rounds import NextExperiment
+from sepopt.lab.rounds.question import ASSUMPTION
 from sepopt.views.independent_set import STOPS
 from sepopt.views.plan_view import PlanView
 
@@ -31,7 +32,9 @@ def headline(step: NextExperiment) -> str:
 
 def _claims(step: NextExperiment) -> list[str]:
     if not step.parts:
-        return [step.reason or "No edge is open, so there is nothing left to set."]
+        after = " after Meek's rules" * bool(step.implied)
+        done = f"No edge is open{after}, so there is nothing left to set."
+        return [step.reason or (f"{done} {ASSUMPTION}" if after else done)]
     if step.status == "optimal":
         proof = f"Proved least in {step.seconds:.2f} s."
     else:
@@ -39,7 +42,7 @@ def _claims(step: NextExperiment) -> list[str]:
     return [
         f"In rounds, finishing {counted(step.edges, 'open edge')} costs at most {step.worst_case}. "
         f"All at once it costs {step.all_at_once}.",
-        f"{proof} This assumes that no cause is hidden and every collider is drawn.",
+        f"{proof} {ASSUMPTION}",
     ]
 
 

@@ -36,7 +36,7 @@ def test_the_text_gives_the_choice_both_costs_and_the_assumptions(cli, chain):
 def test_a_list_without_marks_is_undirected_and_one_with_arrows_is_finished(cli, write):
     plain = write("plain.csv", "from,to\na,b\nb,c\n")
     run = cli("next", plain, "--json")
-    assert run.json["intervene"] == ["b"] and "no marks" in run.err
+    assert run.json["intervene"] == ["b"] and "no marks" in run.err and "2 directed" not in run.err
     assert sepopt.next_experiment(sepopt.read_graph(plain)).intervene == ["b"]
     assert cli("next", plain, "--edges", "unoriented", "--json").json["intervene"] == []
     assert "nothing left" in cli("next", write("done.csv", "from,to,mark\na,b,-->\nb,c,-->\n")).out
@@ -56,3 +56,23 @@ def test_forbidden_ends_are_infeasible_and_hidden_causes_are_refused(cli, chain,
     assert (run.status, run.out) == (2, "") and "sepopt solve" in run.err
     with pytest.raises(sepopt.InputError, match="latent"):
         sepopt.next_experiment(sepopt.read_graph(hidden))
+
+
+@pytest.mark.parametrize("ending", ["dot", "graphml", "json", "csv"])
+def test_meeks_rules_need_leave_where_recovery_began_with_a_skeleton(cli, tmp_path, ending):
+    skeleton, path = [("a", "b", "---"), ("b", "c", "---"), ("d", "e", "---")], tmp_path / f"found.{ending}"
+
+    def test(cause, effect, experiment):
+        return effect == "b" or None
+
+    (found := sepopt.recover(skeleton[:2], [["a"]], test=test)).write(path)
+    assert (run := cli("next", path)).status == 2 and "sepopt solve" in run.err
+    with pytest.raises(sepopt.InputError, match="--meek"):
+        sepopt.next_experiment(found.graph)
+    run = cli("next", path, "--meek")
+    assert '"b" -> "c"' in run.err and "nothing left" in run.out and "every collider" in run.out
+    sepopt.recover(skeleton, [["a"]], test=test, meek=True).write(path)
+    assert cli("next", path, "--json").json["edges"] == 1
+    given = [*skeleton[:2], ("d", "e", "-->")]
+    sepopt.recover(given, [["a"]], test=test, edges="unoriented").write(path)
+    assert cli("next", path, "--json").json["implied"] == [["b", "c"]]

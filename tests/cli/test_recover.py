@@ -55,6 +55,7 @@ def test_the_text_says_why_a_pair_is_unknown(cli, lab):
     heading, arrow, *rest = recover(cli).out.splitlines()
     assert heading == "Cause -> effect:"
     assert arrow.startswith("  b -> c  experiment 1: c leaves b unmoved, effect 0.0")
+    assert arrow.endswith(" against c -> b")
     assert rest == [
         "Unknown, since these experiments cannot tell:",
         "  a ? b",
@@ -163,3 +164,24 @@ def test_from_pc_through_two_rounds_to_the_true_dag(cli, tmp_path, monkeypatch):
     edges = pydot.graph_from_dot_file("2.dot")[0].get_edges()
     assert {(e.get_source().strip('"'), e.get_destination().strip('"')) for e in edges} == set(dag.edges)
     assert not any(edge.get("dir") for edge in edges)
+
+
+def test_open_edges_that_are_written_without_costs_are_pointed_out(cli, lab):
+    assert "--costs" not in recover(cli, "-o", "out.dot").err
+    write_plan(lab, [["c"]])
+    cli("simulate", "dag.csv", "plan.json", "-o", "data", "--samples", 200)
+    (lab / "costs.csv").write_text("node,cost\na,inf\nb,2\nc,3\n")
+    assert "no costs in out.dot" in recover(cli, "-o", "out.dot").err
+    assert (
+        "no costs in out.csv," in recover(cli, "--costs", "costs.csv", "-o", "out.dot", "-o", "out.csv").err
+    )
+
+
+@pytest.mark.parametrize("text", ["sample,experiment,targets,a\n1,1,b,0.5\n", "a,b\n0.1,2\n"])
+def test_no_command_replaces_measurements(cli, lab, text):
+    (lab / "kept.csv").write_text(text)
+    for command, *data in (["recover", "data"], ["samples"], ["simulate"]):
+        assert cli(command, "dag.csv", "plan.json", *data, "-o", "kept.csv").status == 2
+        assert (lab / "kept.csv").read_text() == text
+    for _ in range(2):
+        assert recover(cli, "-o", "own.csv", "-o", "own.txt").status == 0

@@ -48,7 +48,7 @@ def test_a_folder_with_controls(frame, tmp_path):
     frame[~treated][:100].to_csv(tmp_path / "control.csv")
     frame[~treated][100:].to_csv(tmp_path / "Control 2.tsv", sep="\t")
     found = sepopt.recover(SKELETON, [["Mek"]], tmp_path)
-    assert found.arcs == ARCS and not found.notes
+    assert found.arcs == ARCS and all("unmoved" in note for note in found.notes)
 
 
 @pytest.mark.parametrize(("knockouts", "noise"), [(50, 0), (50, 1e-9), (500, 0.05), (4000, 0), (4000, 0.05)])

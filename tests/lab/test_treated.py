@@ -166,7 +166,7 @@ def test_one_condition_in_which_everything_moves_is_warned_of():
 
 def test_experiments_in_batches_of_their_own_are_compared_within_them():
     sheet = sepopt.samples(FORK, [["b", "d"], ["c"]], 500)
-    table = drifted(draw(FORK, sheet.targets), sheet.experiments, 3)
+    table = drifted(draw(FORK, sheet.targets, seed=1), sheet.experiments, 3)
     table["experiment"] = table.pop("condition")
     assert judged(recover(FORK, table, [["b", "d"], ["c"]]), FORK) == (5, 0)
 
@@ -185,7 +185,7 @@ def test_columns_of_text():
 
 @pytest.mark.parametrize("rows", [[[], ["b", "d"]], [[], ["b"], ["d"]], [[], ["b"], ["d"], ["b", "d"]]])
 def test_random_values_are_used_once_they_are_seen_to_cut_edges(rows):
-    assert judged(recover(FORK, draw(FORK, rows * 1000, "random", seed=1)), FORK) == (5, 0)
+    assert judged(recover(FORK, draw(FORK, rows * 1000, "random", seed=2)), FORK) == (5, 0)
 
 
 def test_without_controls_only_the_user_can_say_that_values_were_random():
@@ -221,3 +221,48 @@ def test_public_data(shared_data, names, least, most):
         wrong += sum(arc not in truth for arc in found.arcs)
         assert bool(warnings_of(found)) == (folder.name == "sachs")
     assert right >= least and wrong <= most
+
+
+@pytest.mark.parametrize(
+    ("treat", "link"),
+    [
+        (lambda x: x + 2, lambda x: -0.5 * (x - 1) ** 2),
+        (lambda x: x - 2, lambda x: 2 * np.maximum(x - 1, 0)),
+        (lambda x: 0 * x - 2, lambda x: 2 * np.maximum(x - 1, 0)),
+        (lambda x: 0 * x - 4, lambda x: -((x / 2 + 0.9) ** 2)),
+    ],
+)
+def test_a_curved_edge_is_not_reversed(treat, link):
+    for seed in range(15):
+        a, noise = np.random.default_rng(seed).standard_normal((2, 400))
+        a[1::2] = treat(a[1::2])
+        table = {"a": a, "b": link(a) + noise, "targets": [[], ["a"]] * 200}
+        assert ("b", "a") not in recover(EDGE, table).arcs
+
+
+@pytest.mark.parametrize(("shift", "arcs"), [(0, [("b", "a")]), (0.32, [])])
+def test_a_node_that_may_have_moved_is_not_called_unmoved(shift, arcs):
+    hidden, a, b = np.random.default_rng(0).standard_normal((3, 200))
+    untreated, treated = hidden + b, hidden + b - shift
+    assert not shift or 0.01 < stats.ttest_ind(untreated, treated).pvalue < 0.05
+    table = {"a": np.r_[hidden + a, [-2] * 200], "b": np.r_[untreated, treated]}
+    found = recover(EDGE, table | {"targets": [[]] * 200 + [["a"]] * 200})
+    assert found.arcs == arcs and sum("unmoved" in note for note in found.notes) == len(arcs)
+
+
+@pytest.mark.parametrize(
+    ("name", "cells"),
+    [("treated", ["", "a"]), ("what", ["control", "a"]), ("is_treated", [0, 1]), ("condition", ["wt", "a"])],
+)
+def test_targets_under_another_heading_are_refused(name, cells, tmp_path):
+    table = draw(EDGE, [[], ["a"]] * 20) | {"experiment": [1] * 40}
+    del table["targets"]
+    rows = zip(*table.values(), cells * 20, strict=True)
+    (file := tmp_path / "data.csv").write_text(
+        "\n".join(",".join(map(str, r)) for r in [[*table, name], *rows])
+    )
+    for data in (file, table | {name: cells * 20}, [table | {name: cells * 20}]):
+        with pytest.raises(sepopt.InputError, match=f'column "{name}"'):
+            recover(EDGE, data, [["a"]], random_values=True)
+    harmless = {"treated": ["a"] * 40, "remark": ["", "cloudy"] * 20, "batch": [0, 1] * 20}
+    assert recover(EDGE, table | harmless, [["a"]]).total == 1

@@ -62,6 +62,7 @@ class NextExperiment(Shown):
         seconds: The time that the call took.
         reason: Why the graph cannot be finished for certain.
         notes: Warnings that the caller should read.
+        implied: The arrows that Meek's rules added to the graph. They are not counted as open.
 
     Examples:
         >>> next_experiment([("a", "b")], {"a": 2, "b": 1}).parts[0].intervene
@@ -82,6 +83,7 @@ class NextExperiment(Shown):
     seconds: float
     reason: str | None = None
     notes: list[str] = field(default_factory=list)
+    implied: list[Pair] = field(default_factory=list)
 
     def to_json(self) -> dict[str, Any]:
         """The object that `next --json` prints. It is also a plan of one experiment."""
@@ -101,6 +103,7 @@ class NextExperiment(Shown):
             "all_at_once": self.all_at_once,
             "edges": self.edges,
             "parts": parts,
+            "implied": [[json_name(u), json_name(v)] for u, v in self.implied],
             "interventions": None if self.reason else [names] if names else [],
             "seconds": round(self.seconds, 4),
         } | {key: value for key, value in (("reason", self.reason), ("notes", self.notes)) if value}
@@ -122,7 +125,8 @@ def next_experiment(
 
     Args:
         graph: An essential graph (CPDAG), perhaps with further arrows: a file or an object, as for
-            `read_graph`. Circles, hidden causes and graphs that no DAG fits are refused.
+            `read_graph`. Circles, hidden causes and graphs that no DAG fits are refused. So is a
+            recovery that began with no arrows, if Meek's rules would add some, unless `meek=True`.
         costs: The cost of setting each node, as for `read_graph`. The cost `inf` forbids a node.
         forbid: Nodes that cannot be set.
         time_limit: Seconds, or None for no limit. After it, or Ctrl-C, the result has the best choice so
@@ -143,7 +147,16 @@ def next_experiment(
     if reason := _why_infeasible(question.graph.edges, terms.forbidden):
         unknown = None, None, None, None
         result = NextExperiment(
-            Status.INFEASIBLE, clock.stop, [], *unknown, edges, [], clock.elapsed(), reason, notes
+            Status.INFEASIBLE,
+            clock.stop,
+            [],
+            *unknown,
+            edges,
+            [],
+            clock.elapsed(),
+            reason,
+            notes,
+            question.implied,
         )
         return with_context(result, question.graph)
 
@@ -173,6 +186,7 @@ def next_experiment(
         parts,
         clock.elapsed(),
         notes=notes,
+        implied=question.implied,
     )
     return with_context(result, question.graph)
 

@@ -1,20 +1,25 @@
 """From a user's graph to the edges that stay open, or to the reason why rounds cannot be planned for it."""
 
 import os
+import re
 from dataclasses import dataclass
 from typing import Unpack
 
 import networkx as nx
 
-from sepopt.core.errors import InputError, counted
+from sepopt.core.errors import InputError, counted, listing
 from sepopt.core.marks import ARC, LINE, Graph, Pair, links_of
 from sepopt.graphs.chordal import elimination_order
 from sepopt.graphs.extension import why_no_dag
 from sepopt.graphs.meek import implied_arcs
 from sepopt.io.reading import ReadingKeywords, graph_from, notices_of
-from sepopt.io.source import quoted
+from sepopt.io.source import open_source, quoted
+from sepopt.lab.result import Recovery
 
 _TO_SOLVE = "Plan one batch with `sepopt solve --edges unoriented`."
+ASSUMPTION = "This assumes that no cause is hidden and every collider is drawn."
+# An arrow's source, as `recover` writes it in DOT, GraphML, JSON and CSV.
+_SOURCE = re.compile(rb'(?:basis="|"basis">|"source": "|,cause,)(given|tested|implied)["<,]')
 
 
 @dataclass(frozen=True)
@@ -23,18 +28,19 @@ class Question:
 
     graph: Graph
     arcs: list[Pair]
+    implied: list[Pair]
     notes: list[str]
 
 
 def read_question(given: object, costs: object, cost: object, **reading: Unpack[ReadingKeywords]) -> Question:
-    """Arrows are always trusted and Meek's rules always apply: rounds save nothing without them."""
+    """Arrows are always trusted and Meek's rules apply: rounds save nothing without them."""
     # A graph that has been read before says in its attributes what was set aside then.
     before = given.graph if isinstance(given, nx.Graph) else {}
     chosen, earlier = reading.get("edges", "all"), before.get("edges", "all")
     for edges in {chosen, earlier} & {"covered", "moral", "ancestral"}:
         raise InputError(f"Rounds are for an essential graph, not --edges {edges}. Use `sepopt solve`.")
     reading["edges"] = "all" if earlier != "all" else "unoriented" if chosen == "all" else chosen
-    reading["meek"] = False
+    is_vouched, reading["meek"] = reading.get("meek"), False
     # The knowledge waits until it is clear which edges are arrows.
     knowledge = reading.pop("knowledge", None) if chosen == "all" else None
     known = graph_from(given, costs, cost, **reading)
@@ -45,10 +51,15 @@ def read_question(given: object, costs: object, cost: object, **reading: Unpack[
     notes = [note for note in notices if "--meek" not in note and "--edges unoriented" not in note]
     if chosen == earlier == "all" and arcs and not lines and (known.graph | before).get("unmarked"):
         arcs, lines = [], arcs
-        notes = [note for note in notes if "--edges essential" not in note]
+        notes = [re.sub(r" \(\d+ directed\)", "", note) for note in notes if "--edges essential" not in note]
         notes.append(
             "The edges have no marks, so they count as undirected. If they are the arrows of a DAG, pass "
             "--edges essential; if those arrows are settled, --edges unoriented."
+        )
+    if arcs and lines and not is_vouched and _began_as_skeleton(given) and implied_arcs(arcs, lines):
+        raise InputError(
+            "`recover` began this graph with no arrows, so its colliders may not be drawn, and Meek's rules "
+            f"could orient edges wrongly. {_TO_SOLVE} If no collider is missing, pass --meek."
         )
     if knowledge is not None:
         whole = nx.DiGraph([*arcs, *lines, *((v, u) for u, v in lines)])
@@ -68,12 +79,26 @@ def read_question(given: object, costs: object, cost: object, **reading: Unpack[
             "a skeleton, the costs are too low: give the essential graph, or use `sepopt solve`."
         )
     if implied := implied_arcs(arcs, lines) if arcs else []:
-        notes.append(f"Meek's rules orient {counted(len(implied), 'more edge')} for nothing.")
+        arrows = listing([f"{quoted(u)} -> {quoted(v)}" for u, v in implied], 10)
+        notes.append(f"Meek's rules orient {counted(len(implied), 'more edge')}: {arrows}. {ASSUMPTION}")
     left = nx.Graph(known=[(u, v, ARC, "given") for u, v in arcs + implied])
     left.add_nodes_from(known.nodes(data=True))
     left.add_edges_from(lines)
     left.remove_edges_from(implied)
-    return Question(left, arcs + implied, notes)
+    return Question(left, arcs + implied, implied, notes)
+
+
+def _began_as_skeleton(given: object) -> bool:
+    """Whether this is an output of `recover` in which no arrow was given. Not every format can tell."""
+    if isinstance(given, str | os.PathLike):
+        # Readers keep no sources, and a pipe cannot be read twice.
+        data = open_source(given).data if os.path.isfile(given) else b""
+        sources = {source.decode() for source in _SOURCE.findall(data)}
+    else:
+        graph = given.graph if isinstance(given, Recovery) else given
+        edges = graph.edges(data="basis") if isinstance(graph, nx.Graph) else ()
+        sources = {basis for _, _, basis in edges if isinstance(basis, str)}
+    return "tested" in sources and "given" not in sources
 
 
 def _is_chordal(lines: list[Pair]) -> bool:

@@ -73,7 +73,7 @@ def test_each_open_part_gets_one_node_and_decimals_are_exact():
     edges = [("a", "b", "---"), ("b", "x", "-->"), ("c", "x", "-->"), ("c", "d", "---"), ("x", "y", "---")]
     step = next_experiment(edges, {"a": 0.1, "b": 0.3, "c": 0.2, "d": 0.4, "x": 0, "y": 0})
     assert (step.intervene, step.cost, step.worst_case, step.edges) == (["a", "c"], 0.3, 0.3, 2)
-    assert step.notes == ["Meek's rules orient 1 more edge for nothing."]
+    assert step.implied == [("x", "y")] and '"x" -> "y". This assumes' in step.notes[0]
     assert [row["intervene"] for row in step.table()] == ["a", "c"]
     assert "at most 0.3" in step._repr_html_() and step.figure().axes
     assert pickle.loads(pickle.dumps(step)) == step
