@@ -11,6 +11,7 @@ from sepopt.checking import certificates as checker
 from sepopt.checking.designs import kind_of
 from sepopt.core.amounts import Amount
 from sepopt.core.errors import InputError, listing
+from sepopt.core.shown import Shown
 from sepopt.core.terms import Node, adjacent_pairs, read_terms
 from sepopt.io.reading import ReadingKeywords, graph_from, importance_from
 
@@ -18,7 +19,7 @@ _LIMITS = ("importance", "allowance", "forbidden", "max_size", "budget")
 
 
 @dataclass(frozen=True)
-class CertificateVerdict:
+class CertificateVerdict(Shown):
     """The answer of `verify_certificate`. It is true if the certificate is accepted.
 
     Attributes:
@@ -32,6 +33,8 @@ class CertificateVerdict:
         >>> verify_certificate("edge.proof").claim["bound"]
         1
     """
+
+    _VIEW = "certificate"
 
     accepted: bool
     message: str

@@ -130,8 +130,13 @@ class Problem:
         return adjacent
 
     @cached_property
+    def smallest_last(self) -> tuple[list[int], int]:
+        """The `degeneracy_order`. Shared: do not change it."""
+        return degeneracy_order(self.neighbours)
+
+    @property
     def degeneracy(self) -> int:
-        return degeneracy_order(self.neighbours)[1]
+        return self.smallest_last[1]
 
     @property
     def is_plain(self) -> bool:
@@ -146,11 +151,11 @@ class Problem:
         if self.needs is not None:
             terms = zip(self.edges, self.importance, self.needs, strict=True)
             return sum(worth for (u, v), worth, need in terms if not meets(rows[u], rows[v], need))
-        return sum(
-            importance
-            for (u, v), importance in zip(self.edges, self.importance, strict=True)
-            if not separates(rows[u], rows[v], self.strong)
-        )
+        # `separates` is spelled out, as every design that a search offers passes through here.
+        pairs = zip(self.edges, self.importance, strict=True)
+        if self.strong:
+            return sum(worth for (u, v), worth in pairs if rows[u] & rows[v] in (rows[u], rows[v]))
+        return sum(worth for (u, v), worth in pairs if rows[u] == rows[v])
 
     def admits(self, rows: Sequence[int]) -> bool:
         """Whether these rows are a design that keeps every limit."""
@@ -192,7 +197,7 @@ class Problem:
     def changed(self, **fields: Any) -> "Problem":
         """The same graph with another m, allowance or weights. It shares what is known of the graph."""
         other = replace(self, **fields)
-        known = ("neighbours", "degeneracy", "_edge_positions")
+        known = ("neighbours", "smallest_last", "_edge_positions")
         other.__dict__.update({name: self.__dict__[name] for name in known if name in self.__dict__})
         return other
 

@@ -11,7 +11,6 @@ from sepopt.core.clock import Clock
 from sepopt.core.complete import complete_rows
 from sepopt.core.design import ones
 from sepopt.core.problem import BOTH_WAYS, EITHER, Problem, Rows, meets
-from sepopt.core.structure import degeneracy_order
 from sepopt.core.vectors import capacity, fewest_interventions, lightest_first
 from sepopt.formulations.limits import one_way_needs
 from sepopt.graphs.colouring import saturation_colouring
@@ -77,7 +76,7 @@ def any_quick_design(problem: Problem, clock: Clock) -> Rows | None:
 def _unit_vectors(problem: Problem) -> Rows:
     """The construction of `columns_that_suffice`."""
     rows, sizes, full = [0] * problem.n, [0] * problem.n, 0
-    for v in reversed(degeneracy_order(problem.neighbours)[0]):
+    for v in reversed(problem.smallest_last[0]):
         if problem.neighbours[v] and v not in problem.forbidden and problem.max_size != 0:
             taken = reduce(or_, (rows[u] for u in problem.neighbours[v]), full)
             rows[v] = ~taken & taken + 1

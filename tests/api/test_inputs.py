@@ -81,10 +81,15 @@ def test_a_strong_plan_needs_no_caution():
     assert sepopt.solve(PAG, strong=True).notes == []
 
 
-def test_results_show_in_a_notebook():
+def test_results_show_in_a_notebook(tmp_path):
     graph = [("<b>", "$x_$"), ("$x_$", "c")]
-    result = sepopt.solve(graph)
-    for shown in (result, sepopt.check(graph, [["c"]]), sepopt.frontier(graph)):
+    result = sepopt.solve(graph, certificate=tmp_path / "proof")
+    for shown in (
+        result,
+        sepopt.verify_certificate(tmp_path / "proof"),
+        sepopt.check(graph, [["c"]]),
+        sepopt.frontier(graph),
+    ):
         assert "<table>" in shown._repr_html_() and "<b>" not in shown._repr_html_()
         assert shown.table()
         assert shown.figure()._repr_png_().startswith(b"\x89PNG")
