@@ -66,19 +66,20 @@ def generated():
 
 
 def pags():
-    """What FCI returns, and the true PAG of each network once five of its common causes are hidden."""
+    """What FCI returns, and the true PAG of each network with five hidden causes added."""
     need_data()
     print_header("PAG", "open edges", "m", "optimum", "seconds", "`--strong` on the same edges")
     graphs = {path.name: sepopt.read_graph(path) for path in sorted(DATA.glob("learned/[as]*.fci.txt"))}
     for costs in sorted(DATA.glob("networks/*.costs.csv")):
         name = costs.name.split(".")[0]
-        if 10 < len(costs.read_text().splitlines()) <= 101:
+        if len(costs.read_text().splitlines()) <= 101:
             dag = sepopt.read_graph(costs.with_name(f"{name}.csv"), costs)
-            hidden = random.Random(0).sample([v for v in dag if dag.out_degree(v) > 1], 5)
+            rng, seen, hidden = random.Random(0), list(dag), range(5)
+            dag.add_edges_from((cause, v) for cause in hidden for v in rng.sample(seen, 2))
             graphs[name] = true_pag(dag, hidden)
     for name, graph in graphs.items():
         result, seconds = elapsed(sepopt.solve, graph, edges="unoriented", time_limit=LIMIT)
-        strong = sepopt.solve(graph, strong=True, edges="unoriented", time_limit=5)
+        strong = sepopt.solve(graph, strong=True, edges="unoriented", time_limit=3)
         m = f"{result.m}{'' if result.m_is_least else ', perhaps fewer'}"
         print_row(name, result.edges, m, shown(result), f"{seconds:.2f}", f"{shown(strong)}, m = {strong.m}")
 
