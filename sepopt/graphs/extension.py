@@ -22,9 +22,11 @@ def why_no_dag(arcs: Sequence[Pair], lines: Sequence[Pair], added: Sequence[Pair
         return None
     if collider := _new_collider(skeleton, every_arc, implied_arcs(every_arc, lines)):
         return collider
-    open_part = nx.Graph(lines).subgraph(stuck)
-    ring = next((ring for ring in nx.chordless_cycles(open_part) if len(ring) > 3), None)
-    names = listing([f'"{node}"' for node in ring or stuck], 8)
+    # networkx walks sets, whose order differs from run to run unless they hold numbers.
+    number = {node: i for i, node in enumerate(stuck)}
+    open_part = nx.Graph((number[u], number[v]) for u, v in lines if u in number and v in number)
+    ring = next((ring for ring in nx.chordless_cycles(open_part) if len(ring) > 3), number.values())
+    names = listing([f'"{stuck[i]}"' for i in sorted(ring)], 8)
     return f"any way to orient the edges among {names} makes a cycle, or a collider that is not shown"
 
 

@@ -92,7 +92,7 @@ def test_covered_edges_give_the_cheapest_plan_that_leaves_one_dag():
 @pytest.mark.parametrize(
     ("links", "place"),
     [
-        (as_links([], ["ab", "bc", "cd", "da"]), 'among "a", "[bd]", "c" and "[bd]"|among .*"a".*"d"'),
+        (as_links([], ["ab", "bc", "cd", "da"]), 'among "a", "b", "d" and "c"'),
         (as_links(["ab", "dc"], ["bc"]), "would need the collider"),
         (as_links(["ab", "bc", "ca"], ["cd"]), 'cycle: "a" -> "b" -> "c" -> "a"'),
         ([("a", "b", "o->")], 'no hidden causes, but "a" o-> "b"'),
