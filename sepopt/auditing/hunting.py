@@ -74,7 +74,7 @@ class Hunt(Shown):
         (True, 'kept')
     """
 
-    _VIEW = "audit_hunt"
+    _VIEW = "hunt"
 
     method: str
     kind: str

@@ -21,8 +21,8 @@ def run(args: argparse.Namespace) -> int:
     from sepopt.core.terms import adjacent_pairs
     from sepopt.io.reading import read_graph
     from sepopt.lab.sheet import check_sheet_path, samples
-    from sepopt.views.recovery_protocol import sample_sizes
-    from sepopt.views.recovery_sheet import as_csv, headline
+    from sepopt.views.protocol import sample_sizes
+    from sepopt.views.sample_sheet import as_csv, headline
 
     outputs = Outputs(args, check_sheet_path)
     # The plan is made, so the notices on how to plan come too late.

@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from sepopt.lab import simulate
-    from sepopt.views.recovery_simulation import headline
+    from sepopt.views.simulation import headline
 
     args.edges = "all"
     outputs, dag = Outputs(args, str), load_graph(args)

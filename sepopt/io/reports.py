@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 from sepopt.core.errors import InputError
 from sepopt.io.atomic import check_writable, write_atomically
-from sepopt.io.plan_names import csv_names
+from sepopt.io.spreadsheet_names import csv_names
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

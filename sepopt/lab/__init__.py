@@ -1,4 +1,8 @@
-"""From experiments to arrows."""
+"""From experiments to arrows. Start at `recovering.py`.
+
+`question` says what the graph leaves open, `intake` reads the `data/`, `effects/` tests what moved,
+`inference` finds what follows, and `conclusions` words the `result`.
+"""
 
 from sepopt.lab.experiments import Evidence, Experiment
 from sepopt.lab.recovering import count_recovered, recover

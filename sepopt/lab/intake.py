@@ -9,13 +9,13 @@ from sepopt.core.errors import InputError, counted, did_you_mean, listing
 from sepopt.core.terms import Graph, Node
 from sepopt.io.source import quoted
 from sepopt.io.tables import is_number
-from sepopt.lab.columns import TREATMENT_WORDS, Measured, is_table, measured_in, present
-from sepopt.lab.conditions import Protocol, TargetReader, Targets, check_outsiders, means_untreated
+from sepopt.lab.data.columns import TREATMENT_WORDS, Measured, is_table, measured_in, present
+from sepopt.lab.data.conditions import Protocol, TargetReader, Targets, check_outsiders, means_untreated
+from sepopt.lab.data.files import read_measurements
+from sepopt.lab.data.folders import read_folder
+from sepopt.lab.data.observations import Group, Observations, gather, numbered
+from sepopt.lab.data.unlabelled import changes_midway, fixed_rows
 from sepopt.lab.experiments import Experiment
-from sepopt.lab.folders import read_folder
-from sepopt.lab.measurements import read_measurements
-from sepopt.lab.observations import Group, Observations, gather, numbered
-from sepopt.lab.random_values import changes_midway, fixed_rows
 from sepopt.lab.simulation import Simulation
 
 Part = tuple[Measured, list[Group]]

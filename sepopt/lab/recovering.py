@@ -10,11 +10,11 @@ from sepopt.core.errors import InputError, counted
 from sepopt.core.terms import Graph, Node, Pair, adjacent_pairs
 from sepopt.io.reading import ReadingKeywords, graph_from, notices_of, to_graph
 from sepopt.lab.conclusions import Conclusions
-from sepopt.lab.conditions import Protocol, read_protocol
+from sepopt.lab.data.conditions import Protocol, read_protocol
+from sepopt.lab.effects.probing import Prober
 from sepopt.lab.experiments import Test, decide
 from sepopt.lab.inference import Inference
 from sepopt.lab.intake import Intake
-from sepopt.lab.probing import Prober
 from sepopt.lab.question import question_of
 from sepopt.lab.result import Recovery
 from sepopt.lab.truth import exact_test, split_edges

@@ -15,7 +15,7 @@ from sepopt.io.atomic import check_writable, write_atomically
 from sepopt.io.reading import ReadingKeywords, graph_from
 from sepopt.io.source import FilePath, Source
 from sepopt.io.tables import heading, is_number, read_table, width
-from sepopt.lab.conditions import read_protocol
+from sepopt.lab.data.conditions import read_protocol
 from sepopt.lab.experiments import Rows
 
 SAMPLES = 200
@@ -40,7 +40,7 @@ class SampleSheet(Shown):
         dict_keys(['sample', 'experiment', 'targets'])
     """
 
-    _VIEW = "recovery_sheet"
+    _VIEW = "sample_sheet"
 
     experiments: list[int]
     targets: list[list[Node]]

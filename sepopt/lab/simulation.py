@@ -17,12 +17,12 @@ from sepopt.core.result import json_name
 from sepopt.core.shown import Shown
 from sepopt.core.terms import Node, Pair
 from sepopt.io.atomic import write_atomically
-from sepopt.io.plan_names import csv_names
 from sepopt.io.reading import ReadingKeywords
 from sepopt.io.source import FilePath
-from sepopt.lab.conditions import read_protocol
+from sepopt.io.spreadsheet_names import csv_names
+from sepopt.lab.data.conditions import read_protocol
+from sepopt.lab.data.folders import write_folder
 from sepopt.lab.experiments import Floats, Rows
-from sepopt.lab.folders import write_folder
 from sepopt.lab.sheet import FEWEST_SAMPLES, assignment
 from sepopt.lab.truth import split_edges
 
@@ -56,7 +56,7 @@ class Simulation(Shown):
         3
     """
 
-    _VIEW = "recovery_simulation"
+    _VIEW = "simulation"
 
     interventions: list[list[Node]]
     data: list[dict[Node, Floats]]

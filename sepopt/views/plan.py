@@ -11,12 +11,12 @@ from sepopt.core.errors import InputError
 from sepopt.core.result import Result
 from sepopt.core.shown import context_of
 from sepopt.io.atomic import check_writable, write_atomically
-from sepopt.io.plan_names import csv_names
 from sepopt.io.reading import graph_from
 from sepopt.io.source import FilePath
+from sepopt.io.spreadsheet_names import csv_names
 from sepopt.io.writing import amount_text
+from sepopt.views.plan_contents import RUN_SHEET_COLUMNS, PlanContents
 from sepopt.views.plan_text import claims, title
-from sepopt.views.plan_view import RUN_SHEET_COLUMNS, PlanView
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,7 +33,7 @@ def table(result: Result) -> list[dict[str, object]]:
     if result.design is None:
         return []
     graph = context_of(result)
-    totals = None if graph is None else PlanView.of(result, graph).totals
+    totals = None if graph is None else PlanContents.of(result, graph).totals
     return [
         {"experiment": j + 1}
         | ({"cost": plain(totals[j])} if totals else {})
@@ -50,7 +50,7 @@ def figure(result: Result) -> "Figure":
         raise InputError(
             'A copied result does not keep its graph. Use write_plan("plan.png", result, graph).'
         )
-    return draw(PlanView.of(result, graph))
+    return draw(PlanContents.of(result, graph))
 
 
 def check_plan_path(path: FilePath) -> None:
@@ -90,10 +90,10 @@ def write_plan(
     if graph is None and context_of(result) is None:
         raise InputError("A copied result does not keep its graph. Pass the graph that was solved.")
     known = context_of(result) if graph is None else graph_from(graph, costs, cost)
-    write_atomically(path, _content(PlanView.of(result, known), ending))
+    write_atomically(path, _content(PlanContents.of(result, known), ending))
 
 
-def _content(view: PlanView, ending: str) -> str | bytes:
+def _content(view: PlanContents, ending: str) -> str | bytes:
     if ending == ".csv":
         return _as_csv(view)
     if ending == ".xlsx":
@@ -106,7 +106,7 @@ def _content(view: PlanView, ending: str) -> str | bytes:
     return as_html(view) if ending == ".html" else as_png(view) if ending == ".png" else as_svg(view)
 
 
-def _as_csv(view: PlanView) -> str:
+def _as_csv(view: PlanContents) -> str:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(RUN_SHEET_COLUMNS)

@@ -7,9 +7,9 @@ from sepopt.core.errors import counted
 from sepopt.core.terms import Node
 from sepopt.io.source import printable
 from sepopt.io.writing import amount_text
+from sepopt.views.plan_contents import PlanContents
 from sepopt.views.plan_picture import as_svg
-from sepopt.views.plan_view import PlanView
-from sepopt.views.recovery_protocol import protocol
+from sepopt.views.protocol import protocol
 
 _STYLE = """
 body { font: 16px/1.45 system-ui, sans-serif; color: #22303c }
@@ -27,7 +27,7 @@ tfoot { font-weight: 600 }
 """
 
 
-def as_html(view: PlanView) -> str:
+def as_html(view: PlanContents) -> str:
     picture = as_svg(view, with_title=False).decode()
     parts = [
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
@@ -55,7 +55,7 @@ def _name(node: Node) -> str:
     return escape(printable(str(node)))
 
 
-def _experiment(view: PlanView, number: int) -> str:
+def _experiment(view: PlanContents, number: int) -> str:
     total = amount_text(view.totals[number - 1])
     rows = (
         f"<tr><td>☐</td><td>{_name(node)}</td><td>{amount_text(view.costs[node])}</td></tr>"

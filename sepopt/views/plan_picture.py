@@ -23,7 +23,7 @@ from sepopt.core.marks import ARC, BOTH, LINE, circled_ends
 from sepopt.core.terms import Graph, Node, Pair, adjacent_pairs
 from sepopt.io.source import printable
 from sepopt.io.writing import amount_text
-from sepopt.views.plan_view import PlanView
+from sepopt.views.plan_contents import PlanContents
 
 MOST_DRAWN = 2000
 _MOST_NAMED = 80
@@ -43,15 +43,15 @@ Colours = dict[Node, str]
 Point = NDArray[np.float64]
 
 
-def as_svg(view: PlanView, with_title: bool = True) -> bytes:
+def as_svg(view: PlanContents, with_title: bool = True) -> bytes:
     return _render(view, with_title, format="svg", metadata={"Date": None, "Creator": None})
 
 
-def as_png(view: PlanView) -> bytes:
+def as_png(view: PlanContents) -> bytes:
     return _render(view, True, format="png", dpi=150)
 
 
-def _render(view: PlanView, with_title: bool, **how: Any) -> bytes:
+def _render(view: PlanContents, with_title: bool, **how: Any) -> bytes:
     # A font may lack a letter of a name, and matplotlib would warn of each.
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
         file = io.BytesIO()
@@ -59,7 +59,7 @@ def _render(view: PlanView, with_title: bool, **how: Any) -> bytes:
     return file.getvalue()
 
 
-def draw(view: PlanView, with_title: bool = True) -> Figure:
+def draw(view: PlanContents, with_title: bool = True) -> Figure:
     height = 6 if len(view.graph) <= 25 else 9
     matrix_width = 2.2 + 0.42 * min(len(view.used), _MOST_COLUMNS)
     figure = Figure(figsize=(height + 1 + matrix_width, height + 0.6), layout="constrained")
@@ -90,7 +90,7 @@ def _as_plain_text(figure: Figure) -> Figure:
     return figure
 
 
-def _colours(view: PlanView) -> Colours:
+def _colours(view: PlanContents) -> Colours:
     """One for each set of experiments; grey once they run out, so that a colour never means two things."""
     rows = dict.fromkeys(tuple(numbers) for numbers in view.held.values() if numbers)
     palette = dict(zip(rows, _COLOURS, strict=False))
@@ -194,7 +194,7 @@ def layout(graph: Graph) -> dict[Node, Point]:
     return place
 
 
-def _matrix_rows(view: PlanView) -> tuple[list[tuple[str, Node]], str]:
+def _matrix_rows(view: PlanContents) -> tuple[list[tuple[str, Node]], str]:
     """Labels, each with a node whose row is shown; and what the rows are. Many nodes are shown in groups."""
     if len(view.held) <= _MOST_ROWS:
         return [(_label(node), node) for node in view.held], ""
@@ -209,7 +209,7 @@ def _matrix_rows(view: PlanView) -> tuple[list[tuple[str, Node]], str]:
     return rows[:_MOST_ROWS], f"\n(equal rows joined{cut})"
 
 
-def _draw_matrix(axes: Axes, view: PlanView, colours: Colours) -> None:
+def _draw_matrix(axes: Axes, view: PlanContents, colours: Colours) -> None:
     (rows, remark), columns = _matrix_rows(view), view.used[:_MOST_COLUMNS]
     if not rows or not columns:
         axes.set_axis_off()

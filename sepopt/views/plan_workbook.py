@@ -13,8 +13,8 @@ from openpyxl.utils import get_column_letter
 from sepopt.core.amounts import Exact, plain
 from sepopt.core.errors import InputError
 from sepopt.io.source import printable
-from sepopt.views.plan_view import RUN_SHEET_COLUMNS, PlanView
-from sepopt.views.recovery_protocol import protocol
+from sepopt.views.plan_contents import RUN_SHEET_COLUMNS, PlanContents
+from sepopt.views.protocol import protocol
 
 _MOST_ROWS = 1_048_576
 _MOST_MATRIX_CELLS = 1_000_000
@@ -23,7 +23,7 @@ _BOLD = Font(bold=True)
 _SHADE = PatternFill("solid", fgColor="E8EEF4")
 
 
-def as_xlsx(view: PlanView) -> bytes:
+def as_xlsx(view: PlanContents) -> bytes:
     if sum(len(members) or 1 for members in view.interventions) >= _MOST_ROWS:
         raise InputError(
             f"The run sheet has more than the {_MOST_ROWS:,} rows of a workbook. Write it as .csv."

@@ -6,9 +6,9 @@ from sepopt.core.errors import InputError, counted
 from sepopt.core.shown import context_of
 from sepopt.io.source import printable
 from sepopt.lab.rounds import NextExperiment
-from sepopt.lab.rounds.question import ASSUMPTION
+from sepopt.lab.rounds.open_edges import ASSUMPTION
 from sepopt.views.independent_set import STOPS
-from sepopt.views.plan_view import PlanView
+from sepopt.views.plan_contents import PlanContents
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -55,4 +55,4 @@ def figure(step: NextExperiment) -> "Figure":
 
     if (graph := context_of(step)) is None:
         raise InputError("A copied result does not keep its graph. Call next_experiment again.")
-    return draw(PlanView(graph, [step.intervene], "separating", [], " ".join(_claims(step))))
+    return draw(PlanContents(graph, [step.intervene], "separating", [], " ".join(_claims(step))))

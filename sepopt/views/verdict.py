@@ -7,8 +7,8 @@ from sepopt.core.errors import InputError, counted
 from sepopt.core.shown import context_of
 from sepopt.core.terms import adjacent_pairs
 from sepopt.io.source import printable
+from sepopt.views.plan_contents import PlanContents
 from sepopt.views.plan_text import KINDS, edges_left
-from sepopt.views.plan_view import PlanView
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -37,4 +37,4 @@ def figure(verdict: Verdict) -> "Figure":
         raise InputError("A copied verdict does not keep its graph. Check the design again.")
     graph, sets, kind = context
     summary = " ".join(headline(verdict).splitlines())
-    return draw(PlanView(graph, list(map(list, sets)), kind, verdict.unseparated, summary))
+    return draw(PlanContents(graph, list(map(list, sets)), kind, verdict.unseparated, summary))

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import sepopt
-from sepopt.lab.random_values import changes_midway, fixed_rows
+from sepopt.lab.data.unlabelled import changes_midway, fixed_rows
 from tests.lab.worlds import draw
 
 pandas = pytest.importorskip("pandas")

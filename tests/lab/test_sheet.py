@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 import sepopt
-from sepopt.views.recovery_protocol import samples_needed
+from sepopt.views.protocol import samples_needed
 from tests.lab.worlds import draw
 
 

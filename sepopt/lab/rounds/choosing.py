@@ -21,8 +21,8 @@ from sepopt.independent.bounds import greedy_set
 from sepopt.independent.search import find_heaviest
 from sepopt.io.reading import ReadingKeywords
 from sepopt.io.source import quoted
+from sepopt.lab.rounds.open_edges import OpenEdges, read_open_edges
 from sepopt.lab.rounds.outcomes import OpenGraph
-from sepopt.lab.rounds.question import Question, read_question
 from sepopt.lab.rounds.search import Minimax
 
 TIME_LIMIT = 30
@@ -141,7 +141,7 @@ def next_experiment(
         (['d'], 2, 3, 'optimal')
     """
     clock = Clock(time_limit)
-    question = read_question(graph, costs, cost, **reading)
+    question = read_open_edges(graph, costs, cost, **reading)
     terms, notes = read_terms(question.graph, forbid=forbid), question.notes
     edges = question.graph.number_of_edges()
     if reason := _why_infeasible(question.graph.edges, terms.forbidden):
@@ -201,7 +201,7 @@ def _why_infeasible(edges: Iterable[Pair], forbidden: frozenset[Node]) -> str | 
     return None
 
 
-def _open_parts(question: Question) -> list[tuple[list[Node], list[Pair]]]:
+def _open_parts(question: OpenEdges) -> list[tuple[list[Node], list[Pair]]]:
     """The nodes of each, in the graph's order, and the known arcs among them."""
     first: dict[Node, Node] = {}
     parts: dict[Node, tuple[list[Node], list[Pair]]] = {}
@@ -226,7 +226,7 @@ class _Game:
     """One open part: its cheapest batch, which leaves out an independent set, and its search."""
 
     def __init__(
-        self, nodes: list[Node], question: Question, arcs: list[Pair], weights: dict[Node, int], clock: Clock
+        self, nodes: list[Node], question: OpenEdges, arcs: list[Pair], weights: dict[Node, int], clock: Clock
     ) -> None:
         self.nodes, self._names = nodes, sorted(nodes, key=weights.__getitem__)
         number = {node: v for v, node in enumerate(self._names)}

@@ -12,7 +12,7 @@ from sepopt.core.errors import InputError, counted, listing
 from sepopt.core.result import json_name
 from sepopt.core.terms import Node
 from sepopt.io.atomic import write_atomically
-from sepopt.lab.columns import Measured
+from sepopt.lab.data.columns import Measured
 
 SIMULATION_FORMAT = 1
 _RECORD = "simulation.json"

@@ -9,14 +9,14 @@ import numpy as np
 from sepopt.core.design import ones
 from sepopt.core.errors import InputError
 from sepopt.core.terms import Node
-from sepopt.lab import drift
-from sepopt.lab.columns import present
-from sepopt.lab.conditions import Protocol
-from sepopt.lab.contrasts import FEWEST_FOR_RANKS, Contrast, contrasts_of
-from sepopt.lab.experiments import Evidence, Floats, Probe, decide
-from sepopt.lab.observations import Observations
-from sepopt.lab.screens import FEWEST_GROUPS, few_shift, symmetric
-from sepopt.lab.shifts import (
+from sepopt.lab.data.columns import present
+from sepopt.lab.data.conditions import Protocol
+from sepopt.lab.data.observations import Observations
+from sepopt.lab.effects import drift
+from sepopt.lab.effects.contrasts import FEWEST_FOR_RANKS, Contrast, contrasts_of
+from sepopt.lab.effects.random_values import MOST_LEVELS, indicators
+from sepopt.lab.effects.screens import FEWEST_GROUPS, few_shift, symmetric
+from sepopt.lab.effects.shifts import (
     HINT_OF_LEVEL,
     Shift,
     adjusted,
@@ -25,8 +25,8 @@ from sepopt.lab.shifts import (
     p_silent,
     shift_of,
 )
-from sepopt.lab.statistical import MOST_LEVELS, indicators
-from sepopt.lab.together import Together
+from sepopt.lab.effects.together import Together
+from sepopt.lab.experiments import Evidence, Floats, Probe, decide
 
 # Of two tests of one question, the one that decides most cases gets this share of the chance of error.
 _MAIN_SHARE = 0.9

@@ -23,7 +23,7 @@ _SOURCE = re.compile(rb'(?:basis="|"basis">|"source": "|,cause,)(given|tested|im
 
 
 @dataclass(frozen=True)
-class Question:
+class OpenEdges:
     """`graph` has every node with its cost, and the open edges. `arcs` are closed under Meek's rules."""
 
     graph: Graph
@@ -32,7 +32,9 @@ class Question:
     notes: list[str]
 
 
-def read_question(given: object, costs: object, cost: object, **reading: Unpack[ReadingKeywords]) -> Question:
+def read_open_edges(
+    given: object, costs: object, cost: object, **reading: Unpack[ReadingKeywords]
+) -> OpenEdges:
     """Arrows are always trusted and Meek's rules apply: rounds save nothing without them."""
     # A graph that has been read before says in its attributes what was set aside then.
     before = given.graph if isinstance(given, nx.Graph) else {}
@@ -85,7 +87,7 @@ def read_question(given: object, costs: object, cost: object, **reading: Unpack[
     left.add_nodes_from(known.nodes(data=True))
     left.add_edges_from(lines)
     left.remove_edges_from(implied)
-    return Question(left, arcs + implied, implied, notes)
+    return OpenEdges(left, arcs + implied, implied, notes)
 
 
 def _began_as_skeleton(given: object) -> bool:

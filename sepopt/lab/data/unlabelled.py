@@ -1,16 +1,12 @@
-"""Whether targets were set to random values, and the samples as that test needs them.
+"""Signs that a table without labels holds treated and untreated samples, and no values set at random.
 
-Only then may a target's own value be used: it has no causes, so whatever goes with it is its effect.
+Only a value that was set at random may be used: it has no causes, so whatever goes with it is its effect.
 """
-
-from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from sepopt.core.terms import Node
-from sepopt.lab.columns import present
-from sepopt.lab.experiments import Column, Experiment, Probe, Rows
-from sepopt.lab.observations import Observations
+from sepopt.lab.data.columns import present
+from sepopt.lab.experiments import Column, Rows
 
 _FEWEST_ROWS = 30
 _MOST_LEVELS = 5
@@ -62,37 +58,3 @@ def changes_midway(column: Column) -> bool:
     # Wilcoxon's test at every row. A random order passes 6 less than once in a million times.
     errors = ranks.std() * np.sqrt(before * (len(values) - before) / len(values))
     return bool((abs(np.cumsum(ranks)[:-1]) / errors).max() > 6)
-
-
-def experiments_in(seen: Observations) -> Iterator[tuple[list[int], Experiment]]:
-    """Each large group, and for each target the small groups that treat it. With the groups that it holds."""
-    for g, group in enumerate(seen.groups):
-        members = tuple(node for node in seen.columns if node in group.targets)
-        if members and seen.sizes[g] >= _FEWEST_ROWS:
-            yield [g], _experiment(seen, [g], members)
-    for node, groups in seen.groups_of.items():
-        if node in seen.columns and (small := [g for g in groups if seen.sizes[g] < _FEWEST_ROWS]):
-            yield small, _experiment(seen, small, (node,))
-
-
-def _experiment(seen: Observations, groups: Sequence[int], members: tuple[Node, ...]) -> Experiment:
-    rows = seen.rows_of(groups)
-    data = {node: column[rows] for node, column in seen.columns.items()}
-    for node in {node for g in groups for node in seen.groups[g].targets if node in data} - set(members):
-        data[node][seen.treated(node)[rows]] = np.nan if data[node].dtype.kind == "f" else ""
-    return Experiment(0, members, data)
-
-
-def varies(seen: Observations, node: Node, experiment: Experiment) -> bool:
-    """Whether a treated node's values are more than the noise of measuring one fixed value."""
-    treated, natural = experiment.data[node], seen.columns[node][seen.natural(node)]
-    treated = treated[present(treated)]
-    if treated.dtype.kind != "f" or not len(natural) or not len(treated):
-        return True
-    return bool(treated.std() > natural.std() / 5)
-
-
-def cuts_parents(parents: Sequence[int], probes: Sequence[Probe], alpha: float) -> bool:
-    """Whether treated targets no longer follow their known `parents`: some clearly do not, and none does."""
-    found = [e for probe in probes for v, e in probe.evidence.items() if parents[probe.cause] >> v & 1]
-    return any(e.p_large < alpha for e in found) and all(e.p_value * len(found) > alpha for e in found)

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from sepopt.core.errors import counted
 from sepopt.core.terms import Node
-from sepopt.io.plan_names import csv_names
 from sepopt.io.source import printable
+from sepopt.io.spreadsheet_names import csv_names
 from sepopt.lab.sheet import SampleSheet
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 import sepopt
-from sepopt.lab.statistical import DataTest
+from sepopt.lab.effects.random_values import DataTest
 from tests.lab.worlds import full_design, random_dag, relations, supergraph
 
 

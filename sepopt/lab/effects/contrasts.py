@@ -14,9 +14,9 @@ import numpy as np
 from scipy.special import ndtri
 
 from sepopt.core.terms import Node
-from sepopt.lab.conditions import Targets
+from sepopt.lab.data.conditions import Targets
+from sepopt.lab.data.observations import Codes, Observations, numbered
 from sepopt.lab.experiments import Floats, Rows
-from sepopt.lab.observations import Codes, Observations, numbered
 
 # With fewer samples on one side, ranks can show nothing.
 FEWEST_FOR_RANKS = 8

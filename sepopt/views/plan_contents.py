@@ -14,7 +14,7 @@ RUN_SHEET_COLUMNS = ["experiment", "node", "cost", "experiment_cost", "done", "k
 
 
 @dataclass(frozen=True)
-class PlanView:
+class PlanContents:
     """`verdict` says what the plan costs, what is proved about it, and what it leaves."""
 
     graph: Graph
@@ -24,7 +24,7 @@ class PlanView:
     verdict: str
 
     @classmethod
-    def of(cls, result: Result, graph: Graph) -> "PlanView":
+    def of(cls, result: Result, graph: Graph) -> "PlanContents":
         if result.design is None:
             raise InputError("The result has no design to show. Its reason says why.")
         view = cls(

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from sepopt.core.errors import InputError, counted, listing
 from sepopt.core.terms import Node
-from sepopt.lab.columns import Measured, present
-from sepopt.lab.conditions import Outsider, Protocol, Targets
+from sepopt.lab.data.columns import Measured, present
+from sepopt.lab.data.conditions import Outsider, Protocol, Targets
 from sepopt.lab.experiments import Column, Rows
 
 Codes = NDArray[np.intp]

@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 import sepopt
-from sepopt.lab.measurements import read_measurements
+from sepopt.lab.data.files import read_measurements
 
 
 def read(tmp_path, content):

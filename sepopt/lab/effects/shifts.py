@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betaln, gammaincc, ndtr, ndtri, stdtr
 
-from sepopt.lab.contrasts import Contrast
+from sepopt.lab.effects.contrasts import Contrast
 from sepopt.lab.experiments import Column, Floats, Rows
 
 # Silence must exclude this share of the predicted shift. The rest allows for curvature.

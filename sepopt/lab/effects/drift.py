@@ -10,9 +10,9 @@ from scipy.special import bdtrc, fdtrc
 from sepopt.core.design import ones
 from sepopt.core.errors import listing
 from sepopt.core.terms import Node
+from sepopt.lab.data.observations import Observations
+from sepopt.lab.effects.shifts import Shift
 from sepopt.lab.experiments import Floats, Probe
-from sepopt.lab.observations import Observations
-from sepopt.lab.shifts import Shift
 
 # A shift of the second node when the first is treated, in standard deviations, if it can be measured.
 Measure = Callable[[Node, Node], Shift | None]

@@ -9,10 +9,10 @@ import numpy as np
 from scipy.special import ndtri, stdtr
 
 from sepopt.core.terms import Node
-from sepopt.lab.contrasts import Contrast
+from sepopt.lab.data.observations import Observations
+from sepopt.lab.effects.contrasts import Contrast
+from sepopt.lab.effects.shifts import Shift
 from sepopt.lab.experiments import Column, Floats, Rows
-from sepopt.lab.observations import Observations
-from sepopt.lab.shifts import Shift
 
 # With this many other groups, their spread shows the noise, if most of them leave a node alone.
 FEWEST_GROUPS = 20

@@ -7,10 +7,10 @@ from functools import partial
 
 from sepopt.core.errors import counted, listing
 from sepopt.core.terms import Node
-from sepopt.io.plan_names import csv_names
 from sepopt.io.source import FilePath, Source, open_source
+from sepopt.io.spreadsheet_names import csv_names
 from sepopt.io.tables import Row, Table, cell, counts_rows, is_number, read_table, width
-from sepopt.lab.columns import Measured, as_column, label_headings, require_columns, spare_columns
+from sepopt.lab.data.columns import Measured, as_column, label_headings, require_columns, spare_columns
 from sepopt.lab.experiments import Column
 
 # By decimal mark. The other mark may group thousands.

@@ -9,9 +9,9 @@ import pytest
 from scipy import stats
 
 import sepopt
-from sepopt.lab.contrasts import Contrast
+from sepopt.lab.effects.contrasts import Contrast
+from sepopt.lab.effects.shifts import shift_of
 from sepopt.lab.experiments import benjamini_yekutieli
-from sepopt.lab.shifts import shift_of
 from tests.lab.worlds import draw, full_design, judged, random_dag
 
 EDGE = nx.DiGraph(["ab"])

@@ -14,11 +14,11 @@ from scipy.special import fdtrc, ndtr, stdtr
 
 from sepopt.core.design import ones
 from sepopt.core.terms import Node
-from sepopt.lab.conditions import Protocol, Targets
+from sepopt.lab.data.conditions import Protocol, Targets
+from sepopt.lab.data.observations import Observations
+from sepopt.lab.effects.shifts import HINT_OF_LEVEL
 from sepopt.lab.experiments import Evidence, Floats, Probe
 from sepopt.lab.inference import reach
-from sepopt.lab.observations import Observations
-from sepopt.lab.shifts import HINT_OF_LEVEL
 
 # Every subset is tried.
 _MOST_NEIGHBOURS = 12

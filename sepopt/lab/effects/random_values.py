@@ -15,7 +15,7 @@ from scipy.special import chdtrc, chndtr
 
 from sepopt.core.errors import InputError
 from sepopt.core.terms import Node
-from sepopt.lab.columns import present
+from sepopt.lab.data.columns import present
 from sepopt.lab.experiments import Evidence, Experiment, Floats, Rows
 
 # With "auto", a column of numbers is categorical if it takes at most this many values.

@@ -9,12 +9,12 @@ from typing import Any
 from sepopt.checking.designs import intervention_sets
 from sepopt.core.errors import InputError, did_you_mean
 from sepopt.core.terms import Graph, Node
-from sepopt.io.plan_names import NameFinder
 from sepopt.io.plans import read_plan
 from sepopt.io.source import Choices, Source, open_source, quoted
+from sepopt.io.spreadsheet_names import NameFinder
 from sepopt.io.tables import Row, Table, cell, read_table
 from sepopt.io.tables.frames import is_frame
-from sepopt.lab.columns import as_label, label_headings
+from sepopt.lab.data.columns import as_label, label_headings
 
 Targets = frozenset[Node]
 

@@ -1,6 +1,6 @@
 """Run the tests that fit the data."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -9,18 +9,19 @@ import numpy as np
 
 from sepopt.core.errors import listing
 from sepopt.core.terms import Node
-from sepopt.lab.conditions import Protocol
+from sepopt.lab.data.columns import present
+from sepopt.lab.data.conditions import Protocol
+from sepopt.lab.data.observations import Observations
 from sepopt.lab.experiments import Column, Experiment, Probe, Test, run_tests
 from sepopt.lab.intake import Data
-from sepopt.lab.observations import Observations
 from sepopt.lab.question import Question
-from sepopt.lab.random_values import cuts_parents, experiments_in, varies
 
 if TYPE_CHECKING:
-    from sepopt.lab.treated import TreatedTests
+    from sepopt.lab.effects.treated import TreatedTests
 
 # Distant pairs only add to what neighbours show, and each costs about a millisecond.
 _MOST_DISTANT_TESTS = 30_000
+_LARGE_GROUP = 30
 
 
 @dataclass
@@ -59,7 +60,7 @@ class Prober:
     def _run(self, experiments: Sequence[Experiment], notes: list[str]) -> list[Probe]:
         test, built_in = self.test, None
         if not callable(test):
-            from sepopt.lab.statistical import DataTest
+            from sepopt.lab.effects.random_values import DataTest
 
             test = built_in = DataTest(test, self.min_effect)
         found = []
@@ -81,7 +82,7 @@ class Prober:
         return found
 
     def _treated(self, seen: Observations, scale: str, random_values: bool) -> list[Probe]:
-        from sepopt.lab.treated import TreatedTests
+        from sepopt.lab.effects.treated import TreatedTests
 
         nodes = self.asked.nodes
         tests = TreatedTests(seen, self.protocol, nodes, self.adjacent, scale, self.alpha, self.notes)
@@ -90,8 +91,8 @@ class Prober:
             return self._by_value(tests, self.notes, lambda *_: True)
         found = tests.probes(self._pairs(self._mask(seen.columns), distant))
         if not tests.drift and any(parents := tests.parents(found)):
-            by_value = self._by_value(tests, [], partial(varies, seen))
-            if cuts_parents(parents, by_value, self.alpha):
+            by_value = self._by_value(tests, [], partial(_varies, seen))
+            if _cuts_parents(parents, by_value, self.alpha):
                 self.notes.append("Treated targets no longer follow their causes, so their values were used.")
                 # The values may be no more than the noise of measuring a knockout, so silence says nothing.
                 return found + [probe.without_silence() for probe in by_value]
@@ -106,9 +107,43 @@ class Prober:
         self, tests: "TreatedTests", notes: list[str], is_usable: Callable[[Node, Experiment], bool]
     ) -> list[Probe]:
         found = []
-        for groups, experiment in experiments_in(tests.seen):
+        for groups, experiment in _experiments_in(tests.seen):
             if members := tuple(node for node in experiment.members if is_usable(node, experiment)):
                 probes = self._run([replace(experiment, members=members)], notes)
                 label = tests.seen.label(groups, members[0], self.protocol)
                 found += [replace(probe, experiment=label) for probe in probes]
         return found
+
+
+def _experiments_in(seen: Observations) -> Iterator[tuple[list[int], Experiment]]:
+    """Each large group, and for each target the small groups that treat it. With the groups that it holds."""
+    for g, group in enumerate(seen.groups):
+        members = tuple(node for node in seen.columns if node in group.targets)
+        if members and seen.sizes[g] >= _LARGE_GROUP:
+            yield [g], _experiment(seen, [g], members)
+    for node, groups in seen.groups_of.items():
+        if node in seen.columns and (small := [g for g in groups if seen.sizes[g] < _LARGE_GROUP]):
+            yield small, _experiment(seen, small, (node,))
+
+
+def _experiment(seen: Observations, groups: Sequence[int], members: tuple[Node, ...]) -> Experiment:
+    rows = seen.rows_of(groups)
+    data = {node: column[rows] for node, column in seen.columns.items()}
+    for node in {node for g in groups for node in seen.groups[g].targets if node in data} - set(members):
+        data[node][seen.treated(node)[rows]] = np.nan if data[node].dtype.kind == "f" else ""
+    return Experiment(0, members, data)
+
+
+def _varies(seen: Observations, node: Node, experiment: Experiment) -> bool:
+    """Whether a treated node's values are more than the noise of measuring one fixed value."""
+    treated, natural = experiment.data[node], seen.columns[node][seen.natural(node)]
+    treated = treated[present(treated)]
+    if treated.dtype.kind != "f" or not len(natural) or not len(treated):
+        return True
+    return bool(treated.std() > natural.std() / 5)
+
+
+def _cuts_parents(parents: Sequence[int], probes: Sequence[Probe], alpha: float) -> bool:
+    """Whether treated targets no longer follow their known `parents`: some clearly do not, and none does."""
+    found = [e for probe in probes for v, e in probe.evidence.items() if parents[probe.cause] >> v & 1]
+    return any(e.p_large < alpha for e in found) and all(e.p_value * len(found) > alpha for e in found)
