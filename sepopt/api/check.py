@@ -4,12 +4,13 @@ import os
 from collections.abc import Iterable
 from typing import Unpack
 
+from sepopt.api.arguments import terms_of
 from sepopt.checking.designs import Verdict, intervention_sets, kind_of, verify
 from sepopt.core.amounts import Amount
 from sepopt.core.shown import with_context
-from sepopt.core.terms import Node, adjacent_pairs, read_terms
+from sepopt.core.terms import Node, adjacent_pairs
 from sepopt.io.plans import read_plan
-from sepopt.io.reading import ReadingKeywords, graph_from, importance_from
+from sepopt.io.reading import ReadingKeywords, graph_from
 
 
 def check(
@@ -51,15 +52,7 @@ def check(
     if isinstance(interventions, str | os.PathLike):
         plan = read_plan(interventions, known)
         interventions, strong = plan.interventions, strong or plan.kind == "strong"
-    terms = read_terms(
-        known,
-        epsilon=epsilon,
-        miss=miss,
-        forbid=forbid,
-        max_size=max_size,
-        budget=budget,
-        importance=importance_from(importance, known),
-    )
+    terms = terms_of(known, epsilon, miss, forbid, max_size, budget, importance)
     sets = intervention_sets(known, interventions)
     kind = kind_of(terms, strong, adjacent_pairs(known) if terms.circles else ())
     return with_context(verify(known, sets, strong, terms), (known, sets, kind))

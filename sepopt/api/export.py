@@ -3,9 +3,9 @@
 import os
 from collections.abc import Iterable
 from fractions import Fraction
-from pathlib import Path
 from typing import Any, Unpack
 
+from sepopt.api.arguments import terms_of
 from sepopt.api.solve import read_m
 from sepopt.checking.designs import verify
 from sepopt.core.amounts import Amount, plain
@@ -13,14 +13,14 @@ from sepopt.core.clock import Clock
 from sepopt.core.design import Design
 from sepopt.core.errors import InputError, did_you_mean, listing
 from sepopt.core.problem import Problem
-from sepopt.core.terms import Graph, Node, Terms, read_terms
+from sepopt.core.terms import Graph, Node, Terms
 from sepopt.exact.programs import BUILDERS
 from sepopt.formulations import independent_set, level
 from sepopt.formulations.limits import allowance_grain
 from sepopt.formulations.model import Model
 from sepopt.formulations.writing import as_lp, as_mps
-from sepopt.io.atomic import write_atomically
-from sepopt.io.reading import ReadingKeywords, graph_from, importance_from
+from sepopt.io.atomic import check_writable, write_atomically
+from sepopt.io.reading import ReadingKeywords, graph_from
 
 EXPORTS = ("bit", "vector", "level", "stable-set", "independent-set")
 # Solvers take differences under about 1e-6 for none, and costs from 1e20 on for infinite.
@@ -80,9 +80,8 @@ def to_pyomo(
     if formulation not in ("bit", "vector"):
         raise InputError(f'The formulation "{formulation}" has no matrix to offer. Use bit or vector.')
     known = graph_from(graph, costs, cost, **reading)
-    terms, problem = _posed(
-        known, m, strong, importance, epsilon=epsilon, miss=miss, forbid=forbid, max_size=max_size
-    )
+    terms = terms_of(known, epsilon, miss, forbid, max_size, None, importance)
+    problem = _posed(known, terms, m, strong)
     program = BUILDERS[formulation](problem.changed(limit_weights=False), Clock())
     assert program.entry
     power = _power_of_ten(problem)
@@ -175,13 +174,12 @@ def export(
             f'There is no formulation "{formulation}".{did_you_mean(formulation, EXPORTS)} '
             f"There are {listing(EXPORTS)}."
         )
-    write = as_mps if output is not None and model_ending(output) == ".mps" else as_lp
+    write = as_mps if output is not None and check_model_path(output) == ".mps" else as_lp
     if m is None and formulation != "independent-set":
         raise InputError("A model needs the number of experiments. Give -m.")
     known = graph_from(graph, costs, cost, **reading)
-    _, problem = _posed(
-        known, m or 0, strong, importance, epsilon=epsilon, miss=miss, forbid=forbid, max_size=max_size
-    )
+    terms = terms_of(known, epsilon, miss, forbid, max_size, None, importance)
+    problem = _posed(known, terms, m or 0, strong)
     model, comments = _described(problem, formulation)
     if power := _power_of_ten(problem):
         comments.append(f"The objective is the cost times 1e{power}.")
@@ -192,20 +190,17 @@ def export(
     return text
 
 
-def model_ending(path: str | os.PathLike[str]) -> str:
-    if (ending := Path(path).suffix.lower()) not in (".lp", ".mps"):
-        raise InputError(f"{path}: a model cannot be written in this form. End the name with .lp or .mps.")
-    return ending
+def check_model_path(path: str | os.PathLike[str]) -> str:
+    return check_writable(path, (".lp", ".mps"))
 
 
-def _posed(graph: Graph, m: int, strong: bool, importance: object, **limits: Any) -> tuple[Terms, Problem]:
-    terms = read_terms(graph, importance=importance_from(importance, graph), **limits)
+def _posed(graph: Graph, terms: Terms, m: int, strong: bool) -> Problem:
     problem = Problem.from_graph(graph, terms, read_m(m), bool(strong))
     if allowance_grain(problem) > 1:
         raise InputError(
             "These importances have more digits than a solver can tell apart. Round them, or use solve."
         )
-    return terms, problem
+    return problem
 
 
 def _described(problem: Problem, formulation: str) -> tuple[Model, list[str]]:

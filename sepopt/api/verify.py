@@ -6,14 +6,15 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Unpack
 
+from sepopt.api.arguments import terms_of
 from sepopt.certifying.claims import Claim, describe
 from sepopt.checking import certificates as checker
 from sepopt.checking.designs import kind_of
 from sepopt.core.amounts import Amount
 from sepopt.core.errors import InputError, listing
 from sepopt.core.shown import Shown
-from sepopt.core.terms import Node, adjacent_pairs, read_terms
-from sepopt.io.reading import ReadingKeywords, graph_from, importance_from
+from sepopt.core.terms import Node, adjacent_pairs
+from sepopt.io.reading import ReadingKeywords, graph_from
 
 _LIMITS = ("importance", "allowance", "forbidden", "max_size", "budget")
 
@@ -89,11 +90,11 @@ def verify_certificate(
         >>> verify_certificate("triangle.proof", triangle[:2]).message
         'The claim is about another problem: they differ in the edge a - c.'
     """
-    limits: dict[str, Any] = {"epsilon": epsilon, "miss": miss, "max_size": max_size, "budget": budget}
+    limits = epsilon, miss, forbid, max_size, budget, importance
     if graph is not None:
         known = graph_from(graph, costs, **reading)
-        terms = read_terms(known, forbid=forbid, importance=importance_from(importance, known), **limits)
-    elif reading or any(x is not None for x in (costs, m, strong, forbid, importance, *limits.values())):
+        terms = terms_of(known, *limits)
+    elif reading or any(x is not None for x in (costs, m, strong, *limits)):
         raise InputError("Costs and limits are compared together with a graph. Give the graph too.")
     try:
         proved = checker.check(checker.read_lines(os.fspath(path)))

@@ -1,7 +1,5 @@
 """One row for each run: the method's answer beside the optima."""
 
-import csv
-import io
 import math
 from collections.abc import Mapping
 from fractions import Fraction
@@ -12,6 +10,7 @@ from sepopt.auditing.instances import SETS, STRONG
 from sepopt.auditing.store import Manifest
 from sepopt.auditing.tasks import Record, optimum_key, recovery_key
 from sepopt.core.amounts import Exact, plain
+from sepopt.io.writing import csv_text
 
 Row = dict[str, Any]
 
@@ -168,8 +167,4 @@ def to_csv(rows: list[Row]) -> str:
     def cell(value: object) -> object:
         return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(tuple("=+-@")) else value
 
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(COLUMNS)
-    writer.writerows([cell(row[name]) for name in COLUMNS] for row in rows)
-    return text.getvalue()
+    return csv_text([COLUMNS, *([cell(row[name]) for name in COLUMNS] for row in rows)])

@@ -1,14 +1,12 @@
 """`sepopt audit`: measure approximation ratios against proved optima."""
 
-import contextlib
 import math
-import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from sepopt.cli.inputs import add_graph_arguments, reading_keywords
-from sepopt.cli.output import Exit, print_json, warn
+from sepopt.cli.arguments import add_graph_arguments, reading_keywords
+from sepopt.cli.output import Exit, add_folder_argument, one_folder, print_json, warn
+from sepopt.cli.progress import progress_bar
 from sepopt.core.errors import InputError
 
 KINDS = ("separating", "strong", "independent-set")
@@ -42,17 +40,6 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add("--no-report", action="store_true", help="write runs.csv only")
     add("--json", action="store_true", help="print the summary as one JSON object")
-
-
-def add_folder_argument(parser: ArgumentParser, what: str) -> None:
-    parser.add_argument("-o", "--output", required=True, action="append", metavar="DIR", help=what)
-
-
-def one_folder(args: Namespace) -> str:
-    folder, *others = dict.fromkeys(args.output)
-    if others:
-        raise InputError("Here -o names the one folder that gets every file. Give it once.")
-    return str(folder)
 
 
 def run(args: Namespace) -> int:
@@ -131,26 +118,3 @@ def _read_sources(args: Namespace) -> list[object]:
         for notice in notices:
             warn(notice)
     return sources
-
-
-@contextlib.contextmanager
-def progress_bar(title: str) -> Iterator[Callable[[float, float, str], None]]:
-    """A bar on a terminal, and a line for each tenth in a log. Call it with done, total and a remark."""
-    if not sys.stderr.isatty():
-        tenths = 0
-
-        def log(done: float, total: float, remark: str) -> None:
-            nonlocal tenths
-            if total and (reached := min(10, int(10 * done / total))) > tenths:
-                tenths = reached
-                warn(f"{title}: {remark}")
-
-        yield log
-        return
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
-
-    columns = TextColumn(title), BarColumn(), TextColumn("{task.description}"), TimeElapsedColumn()
-    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task("", total=None)
-        yield lambda done, total, remark: bar.update(task, completed=done, total=total, description=remark)

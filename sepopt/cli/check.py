@@ -2,9 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
-from sepopt.cli.inputs import add_graph_arguments, load_graph
-from sepopt.cli.options import add_limit_arguments, limit_keywords
-from sepopt.cli.output import Exit, print_json, warn
+from sepopt.cli.arguments import add_graph_arguments, add_limit_arguments, limit_keywords, load_graph
+from sepopt.cli.output import Exit, add_json_argument, print_json, warn
 from sepopt.core.errors import InputError
 
 
@@ -13,7 +12,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "design", metavar="DESIGN", help="a plan: .json, .csv or .xlsx, or - for standard input"
     )
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_json_argument(parser)
     add_limit_arguments(parser)
 
 

@@ -1,16 +1,14 @@
 """`sepopt export`."""
 
-import argparse
 import re
+from argparse import ArgumentParser, Namespace
 
-from sepopt.cli.files import Outputs, add_output_argument
-from sepopt.cli.inputs import add_graph_arguments, load_graph
-from sepopt.cli.options import add_limit_arguments, limit_keywords
-from sepopt.cli.output import warn
+from sepopt.cli.arguments import add_graph_arguments, add_limit_arguments, limit_keywords, load_graph
+from sepopt.cli.output import Outputs, add_output_argument, warn
 from sepopt.core.errors import InputError
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_arguments(parser: ArgumentParser) -> None:
     add_graph_arguments(parser)
     parser.add_argument("-m", type=int, help="the number of experiments")
     parser.add_argument(
@@ -23,10 +21,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_limit_arguments(parser)
 
 
-def run(args: argparse.Namespace) -> int:
-    from sepopt.api.export import export, model_ending
+def run(args: Namespace) -> int:
+    from sepopt.api.export import check_model_path, export
 
-    outputs = Outputs(args, model_ending)
+    outputs = Outputs(args, check_model_path)
     graph = load_graph(args)
     limits = limit_keywords(args, graph)
     if limits.pop("budget") is not None:

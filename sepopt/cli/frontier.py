@@ -1,15 +1,26 @@
 """`sepopt frontier`."""
 
-import argparse
-import sys
+from argparse import ArgumentParser, Namespace
 
-from sepopt.cli.files import Outputs, add_output_argument
-from sepopt.cli.inputs import add_graph_arguments, load_graph
-from sepopt.cli.options import add_limit_arguments, add_run_arguments, limit_keywords, run_keywords
-from sepopt.cli.output import exit_status, print_json, warn
+from sepopt.cli.arguments import (
+    add_graph_arguments,
+    add_limit_arguments,
+    add_run_arguments,
+    limit_keywords,
+    load_graph,
+    run_keywords,
+)
+from sepopt.cli.output import (
+    Outputs,
+    add_json_argument,
+    add_output_argument,
+    exit_status,
+    print_result,
+)
+from sepopt.cli.progress import status_line
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_arguments(parser: ArgumentParser) -> None:
     add_graph_arguments(parser)
     parser.add_argument(
         "--over",
@@ -29,18 +40,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_limit_arguments(parser)
     add_run_arguments(parser)
     add_output_argument(parser, "write a picture (.png, .svg, .pdf), a table (.csv) or everything (.json)")
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_json_argument(parser)
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: Namespace) -> int:
     from sepopt.api.frontier import frontier
     from sepopt.io.reports import check_report_path
     from sepopt.views.frontier import text
 
     outputs = Outputs(args, check_report_path)
     graph = load_graph(args)
-    watched = sys.stderr.isatty()
-    try:
+    with status_line() as show:
         found = frontier(
             graph,
             args.over,
@@ -48,25 +58,13 @@ def run(args: argparse.Namespace) -> int:
             m=args.m,
             points=args.points,
             method=args.method,
-            progress=(lambda done, points: _show(f"Settled {done} of {points} points.")) if watched else None,
+            progress=(lambda done, points: show(f"Settled {done} of {points} points.")) if show else None,
             **limit_keywords(args, graph),
             **run_keywords(args),
         )
-    finally:
-        if watched:
-            _show("")
-    for note in found.notes:
-        warn(note)
-    if args.json:
-        print_json(found.to_json())
-    else:
-        print(text(found))
+    print_result(args, found, text)
     if found.points:
         outputs.write(found.write)
     else:
         outputs.skip("there is no design")
     return outputs.status(exit_status(found.status, found.stop))
-
-
-def _show(line: str) -> None:
-    print(f"\r{line:<40}\r", end="", file=sys.stderr, flush=True)

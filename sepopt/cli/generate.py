@@ -2,8 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from sepopt.cli.files import Outputs, add_output_argument
-from sepopt.cli.output import warn
+from sepopt.cli.output import Outputs, add_output_argument, warn
 from sepopt.core.errors import counted
 
 _SETTINGS = {

@@ -4,8 +4,9 @@ import time
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from sepopt.cli.audit import KINDS, add_folder_argument, one_folder, progress_bar
-from sepopt.cli.output import Exit, print_json, warn
+from sepopt.cli.audit import KINDS
+from sepopt.cli.output import Exit, add_folder_argument, one_folder, print_json, warn
+from sepopt.cli.progress import progress_bar
 from sepopt.core.errors import counted
 
 

@@ -3,8 +3,8 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 
-from sepopt.cli.inputs import add_graph_arguments, load
-from sepopt.cli.output import Exit, print_json
+from sepopt.cli.arguments import add_graph_arguments, load
+from sepopt.cli.output import Exit, add_json_argument, print_json
 from sepopt.core.amounts import Number, exact, is_infinite, plain
 from sepopt.core.errors import listing
 from sepopt.core.terms import Graph
@@ -12,7 +12,7 @@ from sepopt.core.terms import Graph
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_graph_arguments(parser)
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_json_argument(parser)
 
 
 def run(args: Namespace) -> int:

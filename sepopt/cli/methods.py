@@ -1,12 +1,12 @@
 """`sepopt methods`: each method's kinds, parameters, promise and source."""
 
-import argparse
 import shutil
 import textwrap
+from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 
 from sepopt.approx.catalogue import BOTH_KINDS, METHODS, SET_METHODS, Method
-from sepopt.cli.output import Exit, print_json
+from sepopt.cli.output import Exit, add_json_argument, print_json
 
 _LIMITS = ("epsilon", "miss", "forbid", "max_size", "budget", "importance")
 _DESIGN_METHODS = (
@@ -48,11 +48,11 @@ _LEGEND = (
 )
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+def add_arguments(parser: ArgumentParser) -> None:
+    add_json_argument(parser)
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: Namespace) -> int:
     if args.json:
         print_json(
             {"methods": list(map(_record, _DESIGN_METHODS)), "set_methods": list(map(_record, _SET_METHODS))}

@@ -2,9 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
-from sepopt.cli.inputs import add_graph_arguments, load_graph
-from sepopt.cli.options import add_run_arguments, run_keywords
-from sepopt.cli.output import exit_status, print_json, warn
+from sepopt.cli.arguments import add_graph_arguments, add_run_arguments, load_graph, run_keywords
+from sepopt.cli.output import add_json_argument, exit_status, print_result
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -17,7 +16,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--epsilon", metavar="E", help="for near-mis and hyperfinite: how many edges the set may hold"
     )
     parser.add_argument("--certificate", metavar="FILE", help="write a proof that `sepopt verify` checks")
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_json_argument(parser)
     add_run_arguments(parser)
 
 
@@ -33,10 +32,5 @@ def run(args: Namespace) -> int:
         certificate=args.certificate,
         **run_keywords(args),
     )
-    for note in result.notes:
-        warn(note)
-    if args.json:
-        print_json(result.to_json())
-    else:
-        print(text(result))
+    print_result(args, result, text)
     return exit_status(result.status, result.stop)

@@ -2,8 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
-from sepopt.cli.inputs import add_graph_arguments, reading_keywords
-from sepopt.cli.output import exit_status, print_json, warn
+from sepopt.cli.arguments import add_graph_arguments, reading_keywords
+from sepopt.cli.output import exit_status, print_result
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -26,10 +26,5 @@ def run(args: Namespace) -> int:
     step = next_experiment(
         args.graph, args.costs, forbid=args.forbid, time_limit=seconds, **reading_keywords(args)
     )
-    for note in step.notes:
-        warn(note)
-    if args.json:
-        print_json(step.to_json())
-    else:
-        print(text(step))
+    print_result(args, step, text)
     return exit_status(step.status, step.stop)

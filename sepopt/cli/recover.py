@@ -1,13 +1,12 @@
 """`sepopt recover`."""
 
-import argparse
+from argparse import ArgumentParser, Namespace
 
-from sepopt.cli.files import Outputs, add_output_argument
-from sepopt.cli.inputs import add_graph_arguments, load_graph
-from sepopt.cli.output import print_json, warn
+from sepopt.cli.arguments import add_graph_arguments, load_graph
+from sepopt.cli.output import Outputs, add_json_argument, add_output_argument, print_json, warn
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_arguments(parser: ArgumentParser) -> None:
     add_graph_arguments(parser)
     parser.add_argument(
         "design", metavar="DESIGN", help="a plan, as `solve -o` writes it, or a table of condition,targets"
@@ -49,10 +48,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "write the graph (.dot, .dagitty, .graphml, Tetrad's .txt), a picture (.png, .svg, .pdf), a table "
         "(.csv) or everything (.json)",
     )
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_json_argument(parser)
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: Namespace) -> int:
     from sepopt.lab import recover
     from sepopt.lab.result import check_recovery_path
     from sepopt.views.recovery import lost_costs, remarks, text

@@ -1,13 +1,12 @@
 """`sepopt samples`."""
 
-import argparse
+from argparse import ArgumentParser, Namespace
 
-from sepopt.cli.files import Outputs, add_output_argument
-from sepopt.cli.inputs import add_graph_arguments, reading_keywords
-from sepopt.cli.output import warn
+from sepopt.cli.arguments import add_graph_arguments, reading_keywords
+from sepopt.cli.output import Outputs, add_output_argument, warn
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_arguments(parser: ArgumentParser) -> None:
     add_graph_arguments(parser)
     parser.add_argument("design", metavar="DESIGN", help="a plan, as `solve -o` writes it")
     parser.add_argument(
@@ -17,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_output_argument(parser, "write the sheet as .csv or .xlsx (default: print it as CSV)")
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: Namespace) -> int:
     from sepopt.core.terms import adjacent_pairs
     from sepopt.io.reading import read_graph
     from sepopt.lab.sheet import check_sheet_path, samples

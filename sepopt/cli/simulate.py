@@ -1,12 +1,12 @@
 """`sepopt simulate`."""
 
-import argparse
+from argparse import ArgumentParser, Namespace
 
-from sepopt.cli.files import Outputs, add_output_argument
-from sepopt.cli.inputs import add_graph_arguments, load_graph
+from sepopt.cli.arguments import add_graph_arguments, load_graph
+from sepopt.cli.output import Outputs, add_output_argument
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_arguments(parser: ArgumentParser) -> None:
     parser.epilog = "GRAPH is the truth: each edge needs a direction, and all are used whatever --edges says."
     add_graph_arguments(parser)
     parser.add_argument("design", metavar="DESIGN", help="a plan, as `solve -o` writes it")
@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", metavar="N", type=int, default=0, help="default 0")
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: Namespace) -> int:
     from sepopt.lab import simulate
     from sepopt.views.simulation import headline
 

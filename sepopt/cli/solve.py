@@ -1,20 +1,34 @@
 """`sepopt solve`."""
 
-import argparse
 import os
+from argparse import ArgumentParser, Namespace
 
-from sepopt.cli.files import Outputs, add_output_argument
-from sepopt.cli.inputs import add_graph_arguments, load_graph
-from sepopt.cli.options import add_limit_arguments, add_run_arguments, limit_keywords, run_keywords
-from sepopt.cli.output import exit_status, print_json, warn
+from sepopt.cli.arguments import (
+    add_graph_arguments,
+    add_limit_arguments,
+    add_run_arguments,
+    limit_keywords,
+    load_graph,
+    run_keywords,
+)
+from sepopt.cli.output import (
+    Outputs,
+    add_json_argument,
+    add_output_argument,
+    exit_status,
+    print_result,
+    warn,
+)
+
+_PASSED_ON = "method formulation confirm polish mode delta trials verify_peeling certificate"
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_arguments(parser: ArgumentParser) -> None:
     add_graph_arguments(parser)
     parser.add_argument("-m", type=int, help="the number of experiments (default: the fewest found)")
     parser.add_argument("--method", default="exact", help="exact (default), fast, or see `sepopt methods`")
     add_output_argument(parser, "write the plan: .json .csv .xlsx .svg .png .html")
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_json_argument(parser)
     add_limit_arguments(parser)
     add_run_arguments(parser)
     exact = parser.add_argument_group("the exact method")
@@ -38,39 +52,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: Namespace) -> int:
     from sepopt.api.solve import solve
-    from sepopt.cli.live import live_bounds
+    from sepopt.cli.progress import live_bounds
     from sepopt.io.atomic import note_input
     from sepopt.views.plan import check_plan_path, write_plan
     from sepopt.views.plan_text import plan_text
 
     outputs = Outputs(args, check_plan_path)
     graph = load_graph(args)
-    passed_on = (
-        "method",
-        "formulation",
-        "confirm",
-        "polish",
-        "mode",
-        "delta",
-        "trials",
-        "verify_peeling",
-        "certificate",
-    )
-    keywords = (
-        {name: getattr(args, name) for name in passed_on} | limit_keywords(args, graph) | run_keywords(args)
-    )
+    keywords = {name: getattr(args, name) for name in _PASSED_ON.split()}
+    keywords |= limit_keywords(args, graph) | run_keywords(args)
     with live_bounds() as progress:
         result = solve(graph, args.m, args.strong, disable=args.disable or (), progress=progress, **keywords)
-    for note in result.notes:
-        warn(note)
-    if args.json:
-        print_json(result.to_json())
-        if result.reason:
-            warn(result.reason)
-    else:
-        print(plan_text(result, graph))
+    print_result(args, result, lambda result: plan_text(result, graph))
+    if args.json and result.reason:
+        warn(result.reason)
     if args.certificate is not None and os.path.exists(args.certificate):
         note_input(args.certificate)  # No -o may replace it.
     if result.design is None:

@@ -4,22 +4,11 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
-from sepopt.cli.inputs import add_graph_arguments, load_graph
-from sepopt.cli.options import add_limit_arguments, limit_keywords
-from sepopt.cli.output import Exit, print_json, warn
+from sepopt.cli.arguments import add_graph_arguments, add_limit_arguments, limit_keywords, load_graph
+from sepopt.cli.output import Exit, add_json_argument, print_json, warn
 from sepopt.core.errors import InputError
 
-_ABOUT_THE_PROBLEM = (
-    "costs",
-    "m",
-    "epsilon",
-    "miss",
-    "forbid",
-    "max_size",
-    "budget",
-    "importance",
-    "knowledge",
-)
+_ABOUT_THE_PROBLEM = "costs m epsilon miss forbid max_size budget importance knowledge"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -29,7 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--checker", action="store_true", help="print the checker: one file that needs only Python"
     )
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_json_argument(parser)
     add_limit_arguments(parser)
 
 
@@ -46,7 +35,7 @@ def run(args: Namespace) -> int:
     from sepopt.io.source import printable
 
     problem: dict[str, Any] = {
-        name: getattr(args, name) for name in _ABOUT_THE_PROBLEM if getattr(args, name) is not None
+        name: getattr(args, name) for name in _ABOUT_THE_PROBLEM.split() if getattr(args, name) is not None
     }
     if args.graph is not None:
         graph = load_graph(args)

@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
@@ -33,13 +33,16 @@ def refuse_input(path: str | os.PathLike[str]) -> None:
             raise InputError(f"{path}: cannot be written (it is an input). Choose another path.")
 
 
-def check_writable(path: str | os.PathLike[str]) -> None:
-    """Ask before the work, so that none is lost."""
+def check_writable(path: str | os.PathLike[str], endings: Collection[str] = ()) -> str:
+    """The path's ending, one of `endings` if any are given. Ask before the work, so that none is lost."""
     file = Path(path)
+    if endings and file.suffix.lower() not in endings:
+        raise InputError(f"{path}: cannot be written in this form. End the name with {', '.join(endings)}.")
     if file.is_dir() or not file.parent.is_dir():
         cause = "it is a folder" if file.is_dir() else "its folder does not exist"
         raise InputError(f"{path}: cannot be written ({cause}). Choose another path.")
     refuse_input(path)
+    return file.suffix.lower()
 
 
 def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:

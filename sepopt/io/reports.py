@@ -1,16 +1,13 @@
 """A result as a picture, a table or JSON, by the ending of the file's name."""
 
-import csv
 import io
 import json
 import os
-from collections.abc import Iterable
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
-from sepopt.core.errors import InputError
 from sepopt.io.atomic import check_writable, write_atomically
 from sepopt.io.spreadsheet_names import csv_names
+from sepopt.io.writing import csv_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,12 +25,7 @@ class Report(Protocol):
 
 
 def check_report_path(path: str | os.PathLike[str]) -> str:
-    """The path's ending, if a report can be written there. Ask before the work, so that none is lost."""
-    file = Path(path)
-    if file.suffix.lower() not in _ENDINGS:
-        raise InputError(f"{path}: cannot be written in this form. End the name with {', '.join(_ENDINGS)}.")
-    check_writable(path)
-    return file.suffix.lower()
+    return check_writable(path, _ENDINGS)
 
 
 def write_report(path: str | os.PathLike[str], report: Report) -> None:
@@ -41,14 +33,12 @@ def write_report(path: str | os.PathLike[str], report: Report) -> None:
     if ending == ".json":
         write_atomically(path, json.dumps(report.to_json(), allow_nan=False) + "\n")
     elif ending == ".csv":
-        rows, text = report.table(), io.StringIO()
+        rows = report.table()
         names = csv_names(value for row in rows for key, value in row.items() if key in _NODE_COLUMNS)
         cells = (
             [names[value] if key in _NODE_COLUMNS else value for key, value in row.items()] for row in rows
         )
-        lines: list[Iterable[object]] = [list(rows[0]), *cells] if rows else []
-        csv.writer(text, lineterminator="\n").writerows(lines)
-        write_atomically(path, text.getvalue())
+        write_atomically(path, csv_text([list(rows[0]), *cells] if rows else []))
     else:
         picture = io.BytesIO()
         report.figure().savefig(picture, format=ending[1:], dpi=130)

@@ -6,10 +6,12 @@ import io
 import json
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Context, Decimal
 from functools import partial
+from itertools import chain
 from pathlib import Path
+from typing import Any
 
 from sepopt.core.amounts import exact, is_infinite
 from sepopt.core.errors import InputError
@@ -64,21 +66,27 @@ def amount_text(value: object) -> str:
     return f"{Context(prec=1000 if ends else 17).divide(Decimal(amount.numerator), amount.denominator):f}"
 
 
-def _table(graph: Graph, costs: Priced, delimiter: str) -> Iterator[str]:
+def csv_text(rows: Iterable[Iterable[object]], **dialect: Any) -> str:
     text = io.StringIO()
+    csv.writer(text, **({"lineterminator": "\n"} | dialect)).writerows(rows)
+    return text.getvalue()
+
+
+def for_excel(text: str) -> str:
+    """Excel needs a byte-order mark to see UTF-8. Other programs trip over it, so plain text has none."""
+    return text if text.isascii() else "\ufeff" + text
+
+
+def _table(graph: Graph, costs: Priced, delimiter: str) -> Iterator[str]:
     # Quotes keep a name that starts with # from being a comment.
     is_plain = not any(str(node).startswith(("#", "%", "//")) for node in costs)
-    writer = csv.writer(
-        text,
-        delimiter=delimiter,
-        lineterminator="\n",
-        quoting=csv.QUOTE_MINIMAL if is_plain else csv.QUOTE_ALL,
-    )
-    writer.writerow(["source", "target", "node_cost", "edge"])
-    writer.writerows([node, "", cost, ""] for node, cost in costs.items())
     kinds = {ARC: "directed", LINE: "undirected"}
-    writer.writerows([u, v, "", kinds.get(mark, mark)] for u, v, mark in links_of(graph))
-    yield text.getvalue()
+    rows = chain(
+        [("source", "target", "node_cost", "edge")],
+        ((node, "", cost, "") for node, cost in costs.items()),
+        ((u, v, "", kinds.get(mark, mark)) for u, v, mark in links_of(graph)),
+    )
+    yield csv_text(rows, delimiter=delimiter, quoting=csv.QUOTE_MINIMAL if is_plain else csv.QUOTE_ALL)
 
 
 def _special(graph: Graph, mark: str) -> bool:

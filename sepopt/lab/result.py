@@ -1,12 +1,10 @@
 """What `recover` returns."""
 
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import networkx as nx
 
-from sepopt.core.errors import InputError
 from sepopt.core.marks import ARC, LINE, Graph, Node, Pair
 from sepopt.core.result import json_name
 from sepopt.core.shown import Shown
@@ -153,10 +151,7 @@ class Recovery(Shown):
 
 
 def check_recovery_path(path: FilePath) -> str:
-    """The path's ending, if a recovery can be written there. Ask before the work, so that none is lost."""
-    if (ending := Path(path).suffix.lower()) not in _ENDINGS:
-        raise InputError(f"{path}: cannot be written in this form. End the name with {', '.join(_ENDINGS)}.")
-    check_writable(path)
+    ending = check_writable(path, _ENDINGS)
     if ending in (".csv", ".txt"):
         refuse_measurements(path, (b"from,to,relation,", b"Graph Nodes:"))
     return ending

@@ -105,12 +105,7 @@ def assignment(targets: int, count: int, seed: int, number: int) -> Rows:
 
 
 def check_sheet_path(path: FilePath) -> str:
-    """The path's ending, if a sheet can be written there."""
-    if (ending := Path(path).suffix.lower()) not in (".csv", ".xlsx"):
-        raise InputError(
-            f"{path}: a sample sheet cannot be written in this form. End the name with .csv or .xlsx."
-        )
-    check_writable(path)
+    ending = check_writable(path, (".csv", ".xlsx"))
     refuse_measurements(path)
     return ending
 

@@ -1,10 +1,9 @@
 """`simulate`: data for each experiment, from a linear-Gaussian model with hidden confounders."""
 
-import csv
-import io
 import math
 import random
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -20,6 +19,7 @@ from sepopt.io.atomic import write_atomically
 from sepopt.io.reading import ReadingKeywords
 from sepopt.io.source import FilePath
 from sepopt.io.spreadsheet_names import csv_names
+from sepopt.io.writing import csv_text
 from sepopt.lab.data.conditions import read_protocol
 from sepopt.lab.data.folders import write_folder
 from sepopt.lab.experiments import Floats, Rows
@@ -234,11 +234,9 @@ def _is_simulated(file: Path) -> bool:
 
 
 def _as_csv(table: dict[Node, Floats], labels: dict[str, Any], targets: list[list[Node]] | None) -> bytes:
-    names, text = csv_names(table), io.StringIO()
+    names = csv_names(table)
     if targets is not None:
         labels = labels | {"targets": [";".join(names[node] for node in row) for row in targets]}
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([*labels, *names.values()])
     numbers = (map("{:.5f}".format, column.tolist()) for column in table.values())
-    writer.writerows(zip(*labels.values(), *numbers, strict=True))
-    return text.getvalue().encode("utf-8", "backslashreplace")
+    rows = chain([[*labels, *names.values()]], zip(*labels.values(), *numbers, strict=True))
+    return csv_text(rows).encode("utf-8", "backslashreplace")

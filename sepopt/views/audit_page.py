@@ -18,7 +18,7 @@ from sepopt.core.errors import counted
 from sepopt.io.atomic import write_atomically
 from sepopt.views import audit_text as text
 from sepopt.views.audit_plots import Plot, draw_plots
-from sepopt.views.audit_text import Table
+from sepopt.views.common import Table
 
 Worst = tuple[Row, Instance, Path]
 

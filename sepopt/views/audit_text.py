@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from statistics import fmean
 from typing import TYPE_CHECKING
 
@@ -11,28 +10,10 @@ from sepopt.auditing.results import Audit
 from sepopt.auditing.rows import ABOVE, Row
 from sepopt.auditing.summary import Entry, grouped
 from sepopt.core.errors import counted
+from sepopt.views.common import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-@dataclass(frozen=True)
-class Table:
-    """Text for a terminal or a page. The first `labels` columns are words, and the others figures."""
-
-    header: list[str]
-    lines: list[list[str]]
-    labels: int = 1
-
-    def __str__(self) -> str:
-        widths = [max(map(len, column)) for column in zip(self.header, *self.lines, strict=True)]
-        return "\n".join(
-            "  ".join(
-                text.ljust(width) if i < self.labels else text.rjust(width)
-                for i, (text, width) in enumerate(zip(line, widths, strict=True))
-            ).rstrip()
-            for line in (self.header, *self.lines)
-        )
 
 
 def headline(audit: Audit) -> str:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from sepopt.api.frontier.curve import Frontier
 from sepopt.core.errors import counted
 from sepopt.core.result import Status
-from sepopt.views.plan_text import KINDS
+from sepopt.views.common import KINDS, Table, why_stopped
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -14,7 +14,7 @@ _PROVED, _OPEN = "#0b5394", "#c55a11"
 
 
 def text(found: Frontier) -> str:
-    return "\n".join([*_aligned_rows(found), "", *_summary(found)]) if found.points else headline(found)
+    return "\n".join([str(_text_table(found)), "", *_summary(found)]) if found.points else headline(found)
 
 
 def headline(found: Frontier) -> str:
@@ -38,17 +38,13 @@ def table(found: Frontier) -> list[dict[str, object]]:
     return [{key: value for key, value in row.items() if value is not None} for row in rows]
 
 
-def _aligned_rows(found: Frontier) -> list[str]:
+def _text_table(found: Frontier) -> Table:
     rows = table(found)
     for row in rows:
         row["proved"] = "yes" if row.pop("status") == "optimal" else "no"
     titles = {"learned": "separated", "learnable": "at most"}
-    cells = [
-        [titles.get(key, key.replace("_", " ")) for key in rows[0]],
-        *([str(v) for v in row.values()] for row in rows),
-    ]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return ["  ".join(map(str.rjust, line, widths)) for line in cells]
+    header = [titles.get(key, key.replace("_", " ")) for key in rows[0]]
+    return Table(header, [list(map(str, row.values())) for row in rows], labels=0)
 
 
 def _summary(found: Frontier) -> list[str]:
@@ -69,8 +65,8 @@ def _summary(found: Frontier) -> list[str]:
         )
         lines.append(f"The allowances tried below {first.allowance} {verdict}.")
     proved = sum(point.status == "optimal" for point in found.points)
-    ending = {"time_limit": " Time ran out.", "interrupted": " Interrupted."}.get(found.stop, "")
-    return [*lines, f"{proved} of {counted(len(found.points), 'point')} proved optimal.{ending}"]
+    count = f"{proved} of {counted(len(found.points), 'point')} proved optimal."
+    return [*lines, " ".join([count, *why_stopped(found.stop)])]
 
 
 def figure(frontier: Frontier) -> "Figure":

@@ -4,16 +4,15 @@ import textwrap
 from typing import TYPE_CHECKING
 
 from sepopt.core.amounts import plain
-from sepopt.core.errors import InputError, counted
+from sepopt.core.errors import counted
 from sepopt.core.shown import context_of
 from sepopt.core.terms import read_terms
 from sepopt.independent.result import IndependentSetResult
 from sepopt.io.source import printable
+from sepopt.views.common import kept_context, why_stopped
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-STOPS = {"time_limit": "Time ran out. ", "interrupted": "Interrupted. "}
 
 
 def text(result: IndependentSetResult) -> str:
@@ -38,9 +37,9 @@ def _title(result: IndependentSetResult) -> str:
 
 
 def _claims(result: IndependentSetResult) -> list[str]:
-    stop, bound = STOPS.get(result.stop, ""), f"No {_noun(result)} weighs more than {result.upper_bound}."
+    stop, bound = why_stopped(result.stop), f"No {_noun(result)} weighs more than {result.upper_bound}."
     if result.weight is None:
-        return [f"{stop}No set was found. {bound}"]
+        return [" ".join([*stop, "No set was found.", bound])]
     lines = []
     if promise := result.promise:
         held = counted(result.inner_edges, "missing edge" if result.complement else "edge")
@@ -48,7 +47,7 @@ def _claims(result: IndependentSetResult) -> list[str]:
     if result.status == "optimal":
         lines.append(f"Proved optimal in {result.seconds:.2f} s.")
     else:
-        lines.append(f"{stop}{'' if result.inner_edges else 'Not proved optimal. '}{bound}")
+        lines.append(" ".join([*stop, bound if result.inner_edges else f"Not proved optimal. {bound}"]))
     if result.certified:
         lines.append("Certified: the checker accepts its proof.")
     elif result.rests_on:
@@ -66,6 +65,5 @@ def table(result: IndependentSetResult) -> list[dict[str, object]]:
 def figure(result: IndependentSetResult) -> "Figure":
     from sepopt.views.plan_picture import draw_members
 
-    if (graph := context_of(result)) is None:
-        raise InputError("A copied result does not keep its graph. Look for the set again.")
+    graph = kept_context(result, "Look for the set again.")
     return draw_members(graph, result.members, " ".join(headline(result).splitlines()))

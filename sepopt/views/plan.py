@@ -1,9 +1,6 @@
 """A plan as a table, a figure and a file. docs/plans.md describes the forms."""
 
-import csv
-import io
 import json
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sepopt.core.amounts import plain
@@ -14,7 +11,8 @@ from sepopt.io.atomic import check_writable, write_atomically
 from sepopt.io.reading import graph_from
 from sepopt.io.source import FilePath
 from sepopt.io.spreadsheet_names import csv_names
-from sepopt.io.writing import amount_text
+from sepopt.io.writing import amount_text, csv_text, for_excel
+from sepopt.views.common import kept_context
 from sepopt.views.plan_contents import RUN_SHEET_COLUMNS, PlanContents
 from sepopt.views.plan_text import claims, title
 
@@ -46,20 +44,12 @@ def table(result: Result) -> list[dict[str, object]]:
 def figure(result: Result) -> "Figure":
     from sepopt.views.plan_picture import draw
 
-    if (graph := context_of(result)) is None:
-        raise InputError(
-            'A copied result does not keep its graph. Use write_plan("plan.png", result, graph).'
-        )
+    graph = kept_context(result, 'Use write_plan("plan.png", result, graph).')
     return draw(PlanContents.of(result, graph))
 
 
-def check_plan_path(path: FilePath) -> None:
-    """Ask before the work, so that none is lost."""
-    if Path(path).suffix.lower() not in _ENDINGS:
-        raise InputError(
-            f"{path}: a plan cannot be written in this form. End the name with {', '.join(_ENDINGS)}."
-        )
-    check_writable(path)
+def check_plan_path(path: FilePath) -> str:
+    return check_writable(path, _ENDINGS)
 
 
 def write_plan(
@@ -80,16 +70,14 @@ def write_plan(
         >>> sepopt.check([("a", "b"), ("b", "c")], "plan.csv").valid
         True
     """
-    check_plan_path(path)
-    ending = Path(path).suffix.lower()
+    ending = check_plan_path(path)
     if ending == ".json":
         write_atomically(path, json.dumps(result.to_json(), allow_nan=False) + "\n")
         return
     if result.design is None:
         raise InputError(f"{path}: the result has no design to write. Write it as .json, or solve again.")
-    if graph is None and context_of(result) is None:
-        raise InputError("A copied result does not keep its graph. Pass the graph that was solved.")
-    known = context_of(result) if graph is None else graph_from(graph, costs, cost)
+    way_out = "Pass the graph that was solved."
+    known = kept_context(result, way_out) if graph is None else graph_from(graph, costs, cost)
     write_atomically(path, _content(PlanContents.of(result, known), ending))
 
 
@@ -107,10 +95,6 @@ def _content(view: PlanContents, ending: str) -> str | bytes:
 
 
 def _as_csv(view: PlanContents) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(RUN_SHEET_COLUMNS)
-    for row in view.run_sheet(csv_names(view.graph)):
-        writer.writerow([value if isinstance(value, str) else amount_text(value) for value in row])
-    # Excel needs a byte-order mark to see UTF-8. Other programs trip over it, so plain text has none.
-    return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
+    sheet = view.run_sheet(csv_names(view.graph))
+    rows = ([value if isinstance(value, str) else amount_text(value) for value in row] for row in sheet)
+    return for_excel(csv_text([RUN_SHEET_COLUMNS, *rows], lineterminator="\r\n"))

@@ -8,7 +8,8 @@ from sepopt.core.amounts import Exact, plain
 from sepopt.core.errors import InputError, counted
 from sepopt.core.result import PLAN_FORMAT, Result
 from sepopt.core.terms import Graph, Node, Pair, adjacent_pairs, read_terms
-from sepopt.views.plan_text import KINDS, claims
+from sepopt.views.common import KINDS
+from sepopt.views.plan_text import claims
 
 RUN_SHEET_COLUMNS = ["experiment", "node", "cost", "experiment_cost", "done", "kind", "format"]
 

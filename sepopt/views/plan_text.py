@@ -4,12 +4,11 @@ import textwrap
 
 from sepopt.core.amounts import exact, plain
 from sepopt.core.errors import counted, listing
-from sepopt.core.result import Promise, Result, Status, Stop
+from sepopt.core.result import Promise, Result, Status
 from sepopt.core.terms import Graph, Node, Pair
+from sepopt.views.common import KINDS, why_stopped
 
 _WIDTH = 100
-_STOPS = {Stop.TIME_LIMIT: " Time ran out.", Stop.INTERRUPTED: " Interrupted."}
-KINDS = {"separating": "separating", "strong": "strongly separating", "mixed": "circle-testing"}
 
 
 def plan_text(result: Result, graph: Graph) -> str:
@@ -32,7 +31,7 @@ def title(result: Result) -> str:
 def claims(result: Result) -> list[str]:
     """The design's cost, what is proved about it, and what it leaves."""
     lines = [
-        f"Total cost {result.cost}: {_proof(result)}{_STOPS.get(result.stop, '')}",
+        " ".join([f"Total cost {result.cost}: {_proof(result)}", *why_stopped(result.stop)]),
         edges_left(result.unseparated, result.edges, result.kind),
     ]
     if result.learned is not None:

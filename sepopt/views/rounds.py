@@ -2,12 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from sepopt.core.errors import InputError, counted
-from sepopt.core.shown import context_of
+from sepopt.core.errors import counted
 from sepopt.io.source import printable
 from sepopt.lab.rounds import NextExperiment
 from sepopt.lab.rounds.open_edges import ASSUMPTION
-from sepopt.views.independent_set import STOPS
+from sepopt.views.common import kept_context, why_stopped
 from sepopt.views.plan_contents import PlanContents
 
 if TYPE_CHECKING:
@@ -38,7 +37,9 @@ def _claims(step: NextExperiment) -> list[str]:
     if step.status == "optimal":
         proof = f"Proved least in {step.seconds:.2f} s."
     else:
-        proof = f"{STOPS.get(step.stop, '')}Not proved least: no worst case is below {step.lower_bound}."
+        proof = " ".join(
+            [*why_stopped(step.stop), f"Not proved least: no worst case is below {step.lower_bound}."]
+        )
     return [
         f"In rounds, finishing {counted(step.edges, 'open edge')} costs at most {step.worst_case}. "
         f"All at once it costs {step.all_at_once}.",
@@ -53,6 +54,5 @@ def table(step: NextExperiment) -> list[dict[str, object]]:
 def figure(step: NextExperiment) -> "Figure":
     from sepopt.views.plan_picture import draw
 
-    if (graph := context_of(step)) is None:
-        raise InputError("A copied result does not keep its graph. Call next_experiment again.")
+    graph = kept_context(step, "Call next_experiment again.")
     return draw(PlanContents(graph, [step.intervene], "separating", [], " ".join(_claims(step))))

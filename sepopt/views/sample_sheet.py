@@ -8,6 +8,7 @@ from sepopt.core.errors import counted
 from sepopt.core.terms import Node
 from sepopt.io.source import printable
 from sepopt.io.spreadsheet_names import csv_names
+from sepopt.io.writing import csv_text, for_excel
 from sepopt.lab.sheet import SampleSheet
 
 if TYPE_CHECKING:
@@ -47,13 +48,11 @@ def figure(sheet: SampleSheet) -> "Figure":
 
 
 def as_csv(sheet: SampleSheet) -> str:
-    text = io.StringIO()
     # Quotes keep a spreadsheet that splits at semicolons from splitting the targets.
-    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
-    text.write(",".join(_COLUMNS) + "\r\n")
-    writer.writerows(_rows(sheet, csv_names(_nodes(sheet))))
-    # Excel needs a byte-order mark to see UTF-8.
-    return "\ufeff" * (not text.getvalue().isascii()) + text.getvalue()
+    body = csv_text(
+        _rows(sheet, csv_names(_nodes(sheet))), quoting=csv.QUOTE_NONNUMERIC, lineterminator="\r\n"
+    )
+    return for_excel(",".join(_COLUMNS) + "\r\n" + body)
 
 
 def as_xlsx(sheet: SampleSheet) -> bytes:

@@ -3,12 +3,13 @@
 from typing import TYPE_CHECKING
 
 from sepopt.checking.designs import Verdict
-from sepopt.core.errors import InputError, counted
+from sepopt.core.errors import counted
 from sepopt.core.shown import context_of
 from sepopt.core.terms import adjacent_pairs
 from sepopt.io.source import printable
+from sepopt.views.common import KINDS, kept_context
 from sepopt.views.plan_contents import PlanContents
-from sepopt.views.plan_text import KINDS, edges_left
+from sepopt.views.plan_text import edges_left
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,8 +34,6 @@ def table(verdict: Verdict) -> list[dict[str, object]]:
 def figure(verdict: Verdict) -> "Figure":
     from sepopt.views.plan_picture import draw
 
-    if (context := context_of(verdict)) is None:
-        raise InputError("A copied verdict does not keep its graph. Check the design again.")
-    graph, sets, kind = context
+    graph, sets, kind = kept_context(verdict, "Check the design again.")
     summary = " ".join(headline(verdict).splitlines())
     return draw(PlanContents(graph, list(map(list, sets)), kind, verdict.unseparated, summary))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Unpack
 
+from sepopt.api.arguments import terms_of
 from sepopt.api.cautions import cautions
 from sepopt.api.frontier.curve import Frontier
 from sepopt.api.frontier.ledger import UNLIMITED, Entry, Room
@@ -18,8 +19,8 @@ from sepopt.core.problem import Problem
 from sepopt.core.result import Result, Status, Stop
 from sepopt.core.settings import Settings, check_search_settings
 from sepopt.core.shown import with_context
-from sepopt.core.terms import Graph, Node, Terms, read_terms
-from sepopt.io.reading import ReadingKeywords, graph_from, importance_from, notices_of
+from sepopt.core.terms import Graph, Node, Terms
+from sepopt.io.reading import ReadingKeywords, graph_from, notices_of
 from sepopt.solvers.minimise import check_solver_name
 
 POINTS = 101
@@ -97,15 +98,7 @@ def frontier(
     settings = replace(settings, seed=int(seed), threads=threads and int(threads))
     known = graph_from(graph, costs, cost, **reading)
     clock = Clock(time_limit)
-    terms = read_terms(
-        known,
-        epsilon=epsilon,
-        miss=miss,
-        forbid=forbid,
-        max_size=max_size,
-        budget=budget,
-        importance=importance_from(importance, known),
-    )
+    terms = terms_of(known, epsilon, miss, forbid, max_size, budget, importance)
     problem = Problem.from_graph(known, terms, strong=bool(strong))
     total, shared = sum(problem.importance), terms if over == "m" else replace(terms, allowance=None)
     notes = notices_of(known, graph)
