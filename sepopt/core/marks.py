@@ -15,6 +15,8 @@ MARKS = [f"{left}-{right}" for left in "-o<" for right in "-o>"]
 REVERSED = {mark: mark[::-1].translate(str.maketrans("<>", "><")) for mark in MARKS}
 ORIENTED = frozenset({ARC, BACK, BOTH})
 Link = tuple[Node, Node, str]
+# All the edges between two nodes.
+Marks = tuple[str, ...]
 
 
 def mark_of(left: str, right: str) -> str:

@@ -10,7 +10,7 @@ from typing import Any
 from sepopt.core.errors import InputError, counted, did_you_mean, listing
 from sepopt.core.marks import Graph, Node
 from sepopt.graphs.knowledge import Knowledge
-from sepopt.io.source import Source, quoted
+from sepopt.io.source import Source, in_order, quoted
 from sepopt.io.tables import Row, Table, cell, heading, is_number, number, read_table
 from sepopt.io.tables.columns import find_ends, first_column
 
@@ -161,7 +161,7 @@ def _from_table(table: Table, statements: _Statements) -> None:
 
 def _from_mapping(given: Mapping[str, object], statements: _Statements) -> None:
     for key, entries in given.items():
-        groups: list[Any] = list(entries) if isinstance(entries, Iterable) else [None]
+        groups: list[Any] = in_order(entries) if isinstance(entries, Iterable) else [None]
         if key not in ("tiers", "required", "forbidden") or not all(
             isinstance(group, list | tuple | set)
             if key == "tiers"
@@ -173,7 +173,7 @@ def _from_mapping(given: Mapping[str, object], statements: _Statements) -> None:
                 'and "required" and "forbidden" as lists of pairs.'
             )
         for place, group in enumerate(groups):
-            names = list(map(str, group))
+            names = list(map(str, in_order(group)))
             if key == "tiers":
                 statements.tier(names, place)
             else:

@@ -5,13 +5,13 @@ from collections import Counter
 import networkx as nx
 
 from sepopt.core.errors import InputError, counted
-from sepopt.core.marks import ARC, BACK, LINE, ORIENTED, REVERSED, Graph, Node, Pair, marked_pairs
+from sepopt.core.marks import ARC, BACK, LINE, ORIENTED, Graph, Marks, Node, Pair, marked_pairs
 from sepopt.graphs.extension import directed_cycle, why_no_dag
 from sepopt.graphs.knowledge import Knowledge
 from sepopt.graphs.meek import implied_arcs
+from sepopt.io.sketch import join
 from sepopt.io.source import Source, quoted
-
-Marks = tuple[str, ...]
+from sepopt.io.spellings import BASES
 
 # A suggestion must not slow the reading of a large graph.
 _MOST_STEPS_TO_SUGGEST = 2_000_000
@@ -71,29 +71,34 @@ class Orientation:
         """Circles need both arcs of an edge to hold their marks. Without any, the graph is undirected."""
         has_circles = any("o" in mark for marks in self.open.values() for mark in marks)
         chosen = self._graph_of(self.open, nx.DiGraph() if has_circles else nx.Graph())
-        chosen.graph["known"] = [
-            (
-                *((v, u, ARC) if mark == BACK else (u, v, mark)),
-                "implied" if (u, v) in self.implied else "given",
-            )
+        links = (
+            (v, u, ARC) if mark == BACK else (u, v, mark)
             for (u, v), marks in self.settled.items()
             for mark in marks
-        ]
+        )
+        chosen.graph["known"] = [(u, v, mark, self._basis(u, v)) for u, v, mark in links]
         return chosen
 
     def whole_graph(self) -> Graph:
         return self._graph_of(self.settled | self.open, nx.DiGraph())
+
+    def _basis(self, u: Node, v: Node) -> str:
+        """An arrow of an earlier round keeps its basis, so that it never passes for one that was drawn."""
+        basis = self.graph.get_edge_data(u, v, {}).get("basis")
+        return (
+            "implied"
+            if (u, v) in self.implied
+            else basis
+            if isinstance(basis, str) and basis in BASES
+            else "given"
+        )
 
     def _graph_of(self, pairs: dict[Pair, Marks], chosen: Graph) -> Graph:
         chosen.add_nodes_from(self.graph.nodes(data=True))
         for (u, v), marks in pairs.items():
             data = self.graph.get_edge_data(u, v, {}) | self.graph.get_edge_data(v, u, {})
             data.pop("marks", None)
-            if not chosen.is_directed() or {ARC, BACK}.issuperset(marks):
-                chosen.add_edges_from((v, u, data) if mark == BACK else (u, v, data) for mark in marks)
-            else:
-                opposite = tuple(REVERSED[mark] for mark in marks)
-                chosen.add_edges_from([(u, v, data | {"marks": marks}), (v, u, data | {"marks": opposite})])
+            join(chosen, u, v, marks, data)
         return chosen
 
     def _mark(self, u: Node, v: Node, marks: Marks) -> None:
@@ -124,7 +129,7 @@ class Orientation:
         for u, v in implied_arcs(self._arcs(), self.open):
             pair, mark = ((u, v), ARC) if (u, v) in self.open else ((v, u), BACK)
             self._mark(*pair, (mark,))
-            self.implied.add(pair)
+            self.implied.add((u, v))
         self.source.note(f"Meek's rules orient {counted(len(self.implied), 'more edge')}.")
 
     def _suggest_meek(self) -> None:

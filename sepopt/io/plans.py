@@ -85,7 +85,7 @@ def _from_run_sheet(source: Source, graph: Graph) -> tuple[list[list[Node]], str
         name: {cell(row, column).lower() for row in body.rows if row != header} - {""}
         for column, name in enumerate(map(heading, header))
     }
-    for version in stated.get("format", ()):
+    for version in sorted(stated.get("format", ())):
         _check_version(source, version)
     interventions: list[list[Node]] = []
     number = 0

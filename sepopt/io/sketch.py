@@ -8,11 +8,12 @@ from typing import Any
 import networkx as nx
 
 from sepopt.core.errors import InputError, counted, listing
-from sepopt.core.marks import ARC, BACK, LINE, REVERSED, Link, mark_of
+from sepopt.core.marks import ARC, BACK, LINE, REVERSED, Link, Marks, links_of, mark_of
 from sepopt.core.terms import Graph, Node, Pair
 from sepopt.io import limits
 from sepopt.io.source import Source, quoted
 from sepopt.io.spellings import (
+    BASES,
     ENDPOINTS,
     IS_DIRECTED,
     MARK_WORDS,
@@ -41,7 +42,7 @@ _READINGS = {
 class Sketch:
     """`links` may repeat an edge, and may name nodes that `nodes` does not.
 
-    `attributes` holds what a Python caller attached to edges, such as an importance.
+    `attributes` holds each arrow's basis, and what a Python caller attached to edges.
     `doubt` says why the marks, though not the skeleton, could be read in another way.
     `feedback` says that this format has undirected edges of its own, or none, so that two opposite
     arcs are a cycle and not an edge left open.
@@ -76,7 +77,7 @@ class Sketch:
             self.latent[node] = None
 
     def add_edge(self, u: Node, v: Node, default: str, attributes: Mapping[Any, object]) -> None:
-        """Of an edge's attributes, those matter that give its mark or its strength."""
+        """Of an edge's attributes, those matter that give its mark, its strength or its basis."""
         marks: dict[str, str] = {}
         strengths: dict[str, float] = {}
         for key, value in attributes.items():
@@ -101,6 +102,13 @@ class Sketch:
             key = min(strengths, key=lambda key: [*STRENGTHS, "label"].index(heading(key)))
             self.strengths[len(self.links)], self.strength_name = strengths[key], quoted(key)
         self.links.append((u, v, marks.get("mark") or marks.get("relation") or marks.get("flag", default)))
+        if "basis" in attributes:
+            self.add_basis(self.links[-1], attributes["basis"])
+
+    def add_basis(self, link: Link, basis: object) -> None:
+        u, v, mark = link
+        if mark in (ARC, BACK) and isinstance(basis, str) and basis in BASES:
+            self.attributes[(u, v) if mark == ARC else (v, u)] = {"basis": basis}
 
     def drop_links(self, is_weak: Callable[[float], bool]) -> int:
         """Their nodes stay. Returns how many were dropped."""
@@ -187,6 +195,7 @@ class Sketch:
         elif labels:
             self.nodes = dict.fromkeys(names.values())
             self.links = [(names[u], names[v], mark) for u, v, mark in self.links]
+            self.attributes = {(names[u], names[v]): data for (u, v), data in self.attributes.items()}
             self.costs = {names[node]: cost for node, cost in self.costs.items()}
             self.latent = {names[node]: None for node in self.latent}
 
@@ -217,6 +226,10 @@ class Sketch:
             graph.add_edges_from((u, v) for u, v, _ in self.links if u != v and is_plain)
         distinct = graph.number_of_edges() if is_plain else _add_marked(graph, self.links)
         nx.set_edge_attributes(graph, self.attributes)
+        if self.latent:  # They are about to be left out, but in a true graph they pass effects on.
+            graph.graph["latent_links"] = [
+                link for link in links_of(graph) if link[0] in self.latent or link[1] in self.latent
+            ]
         if at := list(map(quoted, dict.fromkeys(loops))):
             source.note(f"{counted(len(at), 'self-loop')} dropped, at {listing(at, 5)}.")
         if repeats := len(self.links) - len(loops) - distinct:
@@ -224,20 +237,25 @@ class Sketch:
         return graph
 
 
+def join(graph: Graph, u: Node, v: Node, marks: Marks, data: dict[str, object]) -> None:
+    """Add a pair's edges, as `read_graph` holds them."""
+    if not graph.is_directed() or {ARC, BACK}.issuperset(marks):
+        graph.add_edges_from((v, u, data) if mark == BACK else (u, v, data) for mark in marks)
+    else:
+        opposite = tuple(REVERSED[mark] for mark in marks)
+        graph.add_edges_from([(u, v, data | {"marks": marks}), (v, u, data | {"marks": opposite})])
+
+
 def _add_marked(graph: Graph, links: list[Link]) -> int:
     """Returns the number of distinct edges."""
-    found: dict[Pair, tuple[str, ...]] = {}
+    found: dict[Pair, Marks] = {}
     for u, v, mark in links:
         if (v, u) in found:
             u, v, mark = v, u, REVERSED[mark]
         if u != v and mark not in (marks := found.get((u, v), ())):
             found[u, v] = (*marks, mark)
     for (u, v), marks in found.items():
-        if set(marks) <= {ARC, BACK}:
-            graph.add_edges_from((u, v) if mark == ARC else (v, u) for mark in marks)
-        else:
-            graph.add_edge(u, v, marks=marks)
-            graph.add_edge(v, u, marks=tuple(REVERSED[mark] for mark in marks))
+        join(graph, u, v, marks, {})
     return sum(map(len, found.values()))
 
 

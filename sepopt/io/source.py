@@ -6,11 +6,11 @@ import os
 import re
 import sys
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from sepopt.core.errors import InputError, listing
 from sepopt.io import limits
@@ -202,3 +202,10 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def in_order(items: Iterable[Any]) -> list[Any]:
+    """A caller's collection as a list. A set is sorted, since its own order changes from run to run."""
+    if not isinstance(items, set | frozenset):
+        return list(items)
+    return sorted(items, key=lambda item: str(in_order(item) if isinstance(item, frozenset) else item))

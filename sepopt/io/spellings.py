@@ -23,6 +23,8 @@ MARK_WORDS = {
     **dict.fromkeys(("undirected", "unoriented", "undecided", "bidirectional"), LINE),
     **{"nondirected": "o-o", "partially directed": "o->", "partially oriented": "o->"},
 }
+# Where an arrow that `recover` wrote comes from.
+BASES = ("given", "tested", "implied")
 ENDPOINTS = {"tail": "-", "arrow": ">", "arrowhead": ">", "circle": "o"}
 IS_DIRECTED = {
     **dict.fromkeys(("true", "t", "yes", "y", "1", "1.0", "wahr", "vrai", "ja", "oui", "sí"), True),

@@ -31,8 +31,8 @@ _NOT_FOR_TETRAD = re.compile(r"[;\n\r]|^\(.*\)$|^\s|\s$|^$|\s[-o<]-[-o>]\s")
 def write_graph(path: FilePath, graph: Graph, as_tetrad: bool = False) -> None:
     """`read_graph` gives back the same names, marks and costs.
 
-    Tetrad's text has no costs, and DIMACS only a numbered skeleton. DOT and GraphML also keep an edge's
-    attributes "basis" and "relation".
+    Tetrad's text has no costs, and DIMACS only a numbered skeleton. DOT and GraphML also keep an arrow's
+    attributes "basis" and "relation", and dagitty and Tetrad's text its "basis".
     """
     name = Path(path).name.lower()
     writer = _tetrad if as_tetrad else _WRITERS.get(Path(name.removesuffix(".gz")).suffix)
@@ -178,8 +178,15 @@ def _dagitty(graph: Graph, costs: Priced) -> Iterator[str]:
     is_ancestral = any(relation == "ancestor" for _, _, relation in graph.edges(data="relation"))
     kind = "pag" if "o" in "".join(marks) else "mag" if is_ancestral else "pdag" if LINE in marks else "dag"
     yield f"{kind} {{\n"
+    # pgmpy refuses an attribute on an edge, so each node names its parents by their basis.
+    parents: dict[Node, dict[str, list[str]]] = {node: {} for node in costs}
+    for u, v, mark in links:
+        if mark == ARC and (basis := _attributes(graph, u, v).get("basis")):
+            parents[v].setdefault(f"{basis}_parents", []).append(str(u))
     for node, cost in costs.items():
-        yield f"{_in_quotes(node)}{f' [cost={_in_quotes(cost)}]' if cost else ''}\n"
+        values = ({"cost": [cost]} if cost else {}) | parents[node]
+        settings = ",".join(f"{key}={_in_quotes(';'.join(words))}" for key, words in values.items())
+        yield f"{_in_quotes(node)}{f' [{settings}]' if settings else ''}\n"
     for u, v, mark in links:
         sign = {ARC: "->", LINE: "--", BOTH: BOTH}.get(mark, mark.replace("o", "@"))
         yield f"{_in_quotes(u)} {sign} {_in_quotes(v)}\n"
@@ -189,9 +196,15 @@ def _dagitty(graph: Graph, costs: Priced) -> Iterator[str]:
 def _tetrad(graph: Graph, costs: Priced) -> Iterator[str]:
     # After a lone name, the semicolon shows that a space in it parts nothing.
     yield f"Graph Nodes:\n{';'.join(map(str, costs))}{';' * (len(costs) == 1)}\n\nGraph Edges:\n"
+    numbers: dict[str, list[str]] = {}
     for number, (u, v, mark) in enumerate(links_of(graph), 1):
+        if mark == ARC and (basis := _attributes(graph, u, v).get("basis")):
+            numbers.setdefault(basis, []).append(str(number))
         # Tetrad writes each edge with its arrowhead on the right.
         yield f"{number}. {v} {REVERSED[mark]} {u}\n" if mark == "<-o" else f"{number}. {u} {mark} {v}\n"
+    if numbers:  # Tetrad and causal-learn read past this section.
+        yield "\nGraph Attributes:\n"
+        yield from (f"{basis} edges: {' '.join(own)}\n" for basis, own in numbers.items())
 
 
 def _dimacs(graph: Graph, costs: Priced) -> Iterator[str]:

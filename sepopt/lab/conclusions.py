@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from sepopt.core.errors import counted
-from sepopt.core.marks import ARC, BOTH, LINE, REVERSED, Pair, mark_of
+from sepopt.core.marks import ARC, BOTH, LINE, REVERSED, Marks, Pair, mark_of
 from sepopt.graphs.extension import why_no_dag
 from sepopt.graphs.meek import implied_arcs
 from sepopt.lab.experiments import Evidence, Probe
 from sepopt.lab.inference import Inference
-from sepopt.lab.question import Marks, Question
+from sepopt.lab.question import Question
 from sepopt.lab.result import Recovery, Support
 
 

@@ -3,10 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from sepopt.core.marks import ARC, BACK, BOTH, LINE, REVERSED, Graph, Node, Pair, circled_ends
+from sepopt.core.marks import ARC, BACK, BOTH, LINE, REVERSED, Graph, Marks, Node, Pair, circled_ends
 from sepopt.core.terms import adjacent_pairs
-
-Marks = tuple[str, ...]
 
 
 @dataclass

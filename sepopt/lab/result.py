@@ -27,7 +27,8 @@ class Support:
     Attributes:
         source: "given" by the graph, "tested", or "implied" by other arrows.
         is_direct: Whether u is a direct cause of v. If not, it is only known to be an ancestor.
-        experiment: The number of the experiment that tested it, or the name of the condition.
+        experiment: The number of the experiment that tested it, or the name of the condition. None
+            for an arrow that an earlier round tested.
         moved: True if treating u moved v. False if treating v left u unmoved.
         effect: How far the untreated end moved, in its standard deviations. For values set at random, its
             rank correlation with the end that was set.

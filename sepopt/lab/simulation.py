@@ -71,7 +71,7 @@ class Simulation(Shown):
     def columns(self) -> dict[Node, Any]:
         """All in one table: "experiment" (0 for a control), "targets", and a column for each node."""
         if clash := {"experiment", "targets"} & set(map(str, self.noise)):
-            raise InputError(f'A node is called "{clash.pop()}", as a column of the table is. Rename it.')
+            raise InputError(f'A node is called "{min(clash)}", as a column of the table is. Rename it.')
         numbers, targets = [], []
         for number, (members, on) in enumerate(zip(self.interventions, self.treated, strict=True), 1):
             numbers += [number] * len(on)

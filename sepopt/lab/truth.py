@@ -1,44 +1,59 @@
 """A true causal graph, and the test that reads its answers from one."""
 
 from functools import lru_cache
+from itertools import combinations, product
 from typing import Unpack
 
 import networkx as nx
 
 from sepopt.core.errors import InputError, did_you_mean
+from sepopt.core.marks import ARC, BOTH, links_of
 from sepopt.core.terms import Graph, Node, Pair
+from sepopt.graphs.extension import directed_cycle
 from sepopt.io.reading import ReadingKeywords, graph_from
+from sepopt.io.source import in_order
 from sepopt.lab.experiments import Experiment, Test
 
 
 def split_edges(dag: object, **reading: Unpack[ReadingKeywords]) -> tuple[Graph, list[Pair]]:
-    """The acyclic graph of arcs, and the pairs that a bidirected edge gives a hidden common cause."""
+    """The acyclic graph of arcs among the measured nodes, and the pairs with a hidden common cause."""
     is_pairs = isinstance(dag, list | tuple | set) and all(
         isinstance(edge, str | tuple | list) and (len(edge) == 2 or isinstance(edge[-1], dict))
         for edge in dag
     )
-    graph = graph_from(nx.DiGraph(dag) if is_pairs else dag, **(reading | {"edges": "all"}))
+    graph = graph_from(nx.DiGraph(in_order(dag)) if is_pairs else dag, **(reading | {"edges": "all"}))
     arcs = nx.DiGraph()
     arcs.add_nodes_from(graph)
     confounded: list[Pair] = []
-    seen: set[Pair] = set()
-    for u, v, marks in graph.edges(data="marks", default=("-->" if graph.is_directed() else "---",)):
-        if not set(marks) <= {"-->", "<--", "<->"}:
+    for u, v, mark in [*links_of(graph), *graph.graph.get("latent_links", ())]:
+        if mark not in (ARC, BOTH):
             raise InputError(
                 f'The edge between "{u}" and "{v}" has no direction, and the true graph needs one for each. '
                 "Give a directed acyclic graph."
             )
-        if "-->" in marks:
+        if mark == ARC:
             arcs.add_edge(u, v)
-        if "<->" in marks and (v, u) not in seen:
+        else:
             confounded.append((u, v))
-        seen.add((u, v))
-    if not nx.is_directed_acyclic_graph(arcs):
-        cycle = [u for u, _ in nx.find_cycle(arcs)]
-        raise InputError(
-            f"The true graph has a cycle: {' -> '.join(map(str, [*cycle, cycle[0]]))}. Remove one arc."
-        )
+    if cycle := directed_cycle(arcs):
+        raise InputError(f"The true graph has a cycle: {cycle}. Remove one arc.")
+    for hidden in graph.graph.get("latent", ()):
+        confounded = _project(arcs, confounded, hidden)
     return arcs, confounded
+
+
+def _project(arcs: Graph, confounded: list[Pair], hidden: Node) -> list[Pair]:
+    """Take a node out of `arcs`. Its children get its parents, and share it and its hidden causes."""
+    arcs.add_node(hidden)
+    children = list(arcs.succ[hidden])
+    arcs.add_edges_from(list(product(arcs.pred[hidden], children)))
+    arcs.remove_node(hidden)
+    pairs: dict[frozenset[Node], Pair] = {}
+    for pair in [*confounded, *combinations(children, 2)]:
+        for u, v in product(*(children if end == hidden else [end] for end in pair)):
+            if u != v:
+                pairs.setdefault(frozenset((u, v)), (u, v))
+    return list(pairs.values())
 
 
 def exact_test(dag: object, **reading: Unpack[ReadingKeywords]) -> Test:

@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 from sepopt.core.errors import counted
 from sepopt.core.marks import ARC, BOTH, LINE, circled_ends
 from sepopt.core.terms import Graph, Node, Pair, adjacent_pairs
-from sepopt.io.source import printable
+from sepopt.io.source import in_order, printable
 from sepopt.io.writing import amount_text
 from sepopt.views.plan_contents import PlanContents
 
@@ -129,7 +129,7 @@ def _draw_graph(axes: Axes, whole: Graph, colours: Colours, unseparated: list[Pa
     x, y = np.array([place[node] for node in graph]).T
     size = float(np.clip(7000 / len(graph), 10, 420))
     _draw_known(axes, [(place[u], place[v], mark) for u, v, mark, _ in known], size, is_named)
-    if circles := [0.78 * place[u] + 0.22 * place[v] for u, v in circled_ends(whole)]:
+    if circles := [0.78 * place[u] + 0.22 * place[v] for u, v in in_order(circled_ends(whole))]:
         ring_x, ring_y = np.array(circles).T
         axes.scatter(ring_x, ring_y, s=size / 9, c="white", edgecolors=_INK, linewidths=0.7, zorder=4)
     fills = [colours[node] for node in graph]

@@ -8,6 +8,7 @@ from sepopt.core.errors import counted, listing
 from sepopt.core.terms import Pair
 from sepopt.io.formats.recovery import marks_text
 from sepopt.io.source import printable
+from sepopt.io.spellings import BASES
 from sepopt.lab.result import Recovery, Support
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ _WIDEST_COLUMN = 40
 
 def summary(found: Recovery) -> str:
     sources = Counter(found.support_of(pair).source for pair in (*found.arcs, *found.absent))
-    parts = [f"{sources[source]} {source}" for source in ("given", "tested", "implied") if sources[source]]
+    parts = [f"{sources[source]} {source}" for source in BASES if sources[source]]
     total = counted(found.total, "edge" if found.kind == "separating" else "pair")
     return f"Decided {found.decided} of {total}{f': {listing(parts)}' * bool(sources.keys() - {'tested'})}."
 
@@ -73,7 +74,7 @@ def text(found: Recovery) -> str:
 
 def _evidence(arc: Pair, support: Support) -> str:
     if support.experiment is None:
-        return support.source
+        return "tested in an earlier round" if support.source == "tested" else support.source
     u, v = arc
     where = f"experiment {support.experiment}" if str(support.experiment)[0].isdigit() else support.experiment
     figures = [f"effect {support.effect:.2f}"] if support.effect is not None else []

@@ -58,7 +58,7 @@ def test_forbidden_ends_are_infeasible_and_hidden_causes_are_refused(cli, chain,
         sepopt.next_experiment(sepopt.read_graph(hidden))
 
 
-@pytest.mark.parametrize("ending", ["dot", "graphml", "json", "csv"])
+@pytest.mark.parametrize("ending", ["dot", "graphml", "json", "csv", "dagitty", "txt"])
 def test_meeks_rules_need_leave_where_recovery_began_with_a_skeleton(cli, tmp_path, ending):
     skeleton, path = [("a", "b", "---"), ("b", "c", "---"), ("d", "e", "---")], tmp_path / f"found.{ending}"
 
@@ -69,6 +69,11 @@ def test_meeks_rules_need_leave_where_recovery_began_with_a_skeleton(cli, tmp_pa
     assert (run := cli("next", path)).status == 2 and "sepopt solve" in run.err
     with pytest.raises(sepopt.InputError, match="--meek"):
         sepopt.next_experiment(found.graph)
+    # Nor does a second round turn tested arrows into drawn ones.
+    again = sepopt.recover(path, [], test=test, edges="unoriented")
+    assert again.support["a", "b"].source == "tested"
+    again.write(path)
+    assert cli("next", path).status == 2
     run = cli("next", path, "--meek")
     assert '"b" -> "c"' in run.err and "nothing left" in run.out and "every collider" in run.out
     sepopt.recover(skeleton, [["a"]], test=test, meek=True).write(path)

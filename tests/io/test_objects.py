@@ -250,3 +250,12 @@ class YieldsNodes:
 def test_anything_else_is_bad_input(bad):
     with pytest.raises(InputError):
         to_graph(bad)
+
+
+def test_a_set_is_read_in_one_order_and_a_pair_that_is_a_set_has_no_direction():
+    pairs = [(f"n{k:02}", f"n{k + 1:02}") for k in range(30)]
+    names = list(read_graph(pairs))
+    for given in (set(pairs), set(map(frozenset, pairs)), {"n00": set(names[1:])}):
+        assert list(read_graph(given)) == names
+    with pytest.raises(InputError, match="needs a DAG"):
+        read_graph(list(map(frozenset, pairs)), edges="essential")

@@ -130,6 +130,8 @@ def test_each_file_gives_back_the_finished_graph(kind, ending, tmp_path):
         assert links(sepopt.read_graph(path)) == links(found.graph)
         left_open = sepopt.read_graph(path, edges="unoriented")
         assert set(map(frozenset, left_open.edges)) == set(map(frozenset, found.unknown))
+        bases = {(u, v): basis for u, v, mark, basis in left_open.graph["known"] if mark == "-->"}
+        assert bases == {arc: found.support[arc].source for arc in found.arcs}
         assert ending in ("csv", "txt") or dict(left_open.nodes(data="cost")) == costs
 
 
@@ -173,3 +175,11 @@ def test_a_large_graph_is_drawn():
     )
     figure = sepopt.recover(dag, [list(range(0, 400, 8))], test=sepopt.exact_test(dag)).figure()
     assert "unknown (dashed)" in figure.axes[0].get_title()
+
+
+def test_causal_learn_reads_tetrads_text_past_the_bases(tmp_path):
+    reader = pytest.importorskip("causallearn.utils.TXT2GeneralGraph")
+    chain = [("a", "b"), ("b", "c")]
+    sepopt.recover(chain, [["b"]], test=sepopt.exact_test(chain)).write(path := tmp_path / "found.txt")
+    assert "tested edges: 1 2" in path.read_text()
+    assert list(map(str, reader.txt2generalgraph(path).get_graph_edges())) == ["a --> b", "b --> c"]

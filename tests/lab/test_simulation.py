@@ -1,4 +1,5 @@
 import random
+from itertools import combinations, permutations
 
 import networkx as nx
 import numpy as np
@@ -31,6 +32,20 @@ def test_a_hidden_cause_correlates_its_children_until_one_is_set():
     assert abs(np.corrcoef(cut[0], cut[1])[0, 1]) < 0.05
 
 
+def test_nodes_marked_latent_still_pass_effects_on_and_confound():
+    for seed in range(20):
+        world = random_dag(7, 0.35, random.Random(seed))
+        marked, measured = world.copy(), [v for v in world if v > 2]
+        nx.set_node_attributes(marked, dict.fromkeys(range(3), True), "latent")
+        test, truth = sepopt.exact_test(marked), sepopt.exact_test(world)
+        for u, v, other in permutations(measured, 3):
+            experiment = sepopt.Experiment(1, (u, other))
+            assert test(u, v, experiment) == truth(u, v, experiment)
+        above = {v: nx.ancestors(world.subgraph([0, 1, 2, v]), v) for v in measured}
+        shared = {frozenset((u, v)) for u, v in combinations(measured, 2) if above[u] & above[v]}
+        assert set(map(frozenset, sepopt.simulate(marked, [[]], 1).latents)) == shared
+
+
 def test_the_seed_fixes_the_data_and_the_design_does_not_change_the_model():
     dag = random_dag(6, 0.5, random.Random(1))
     first, again = (sepopt.simulate(dag, [[0]], 20, 2, seed=3) for _ in range(2))
@@ -43,7 +58,7 @@ def test_the_seed_fixes_the_data_and_the_design_does_not_change_the_model():
 @pytest.mark.parametrize(
     ("dag", "keywords", "message"),
     [
-        (nx.DiGraph(["ab", "bc", "ca"]), {}, "cycle: a -> b -> c -> a"),
+        (nx.DiGraph(["ab", "bc", "ca"]), {}, 'cycle: "a" -> "b" -> "c" -> "a"'),
         (nx.Graph(["ab"]), {}, "no direction"),
         ([("a", "b")], {"latents": 2}, "at most 1"),
         ([("a", "b")], {"samples": 0}, "samples is 0"),

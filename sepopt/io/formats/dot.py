@@ -14,7 +14,7 @@ from sepopt.io import limits
 from sepopt.io.formats.tokens import Tokens
 from sepopt.io.sketch import Sketch
 from sepopt.io.source import Source, quoted
-from sepopt.io.spellings import SYMBOLS
+from sepopt.io.spellings import BASES, SYMBOLS
 
 Attributes = dict[str, str]
 
@@ -58,6 +58,7 @@ class _Parser:
     def __init__(self, tokens: Tokens) -> None:
         self.tokens = tokens
         self.labels: dict[Node, str] = {}
+        self.parents: dict[tuple[Node, str], str] = {}
         self.invisible = 0
         self.dashed: dict[Node, None] = {}
         if tokens.value.lower() == "strict":
@@ -75,6 +76,9 @@ class _Parser:
             source.note(f"{counted(self.invisible, 'invisible edge')} dropped, as layout only.")
         if dashed := [quoted(node) for node in self.dashed if node not in self.sketch.latent]:
             source.note(f"{listing(dashed, 5)} drawn dashed, and read as measured. If not, add latent=true.")
+        for (u, v, mark), basis in product(self.sketch.links, BASES) if self.parents else ():
+            if f";{u};" in self.parents.get((v, basis), ""):
+                self.sketch.add_basis((u, v, mark), basis)
         # causal-learn and others number the nodes, and put the names in labels.
         if all(re.fullmatch(r"(?:n|node)?\d+", str(node)) for node in self.sketch.nodes):
             self.sketch.rename(self.labels, source)
@@ -146,6 +150,9 @@ class _Parser:
         self.sketch.add_node(node, attributes)
         if not self.is_dot and attributes.keys() & {"l", "u"}:
             self.sketch.latent[node] = None
+        for basis in BASES:
+            if names := attributes.get(f"{basis}_parents"):
+                self.parents[node, basis] = f";{names};"
         if re.search("dashed|dotted", attributes.get("style", "")):
             self.dashed[node] = None
         if "label" in attributes:

@@ -1,6 +1,5 @@
 """The .json and .csv files that `recover` writes. What it left unknown is unoriented."""
 
-import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -16,10 +15,12 @@ RECOVERY_FORMAT = 1
 _WORDS = {ARC: "directed", BACK: "reversed", LINE: "undirected", BOTH: "bidirected"}
 _MARKS = {_WORDS.get(mark, mark): mark for mark in MARKS}
 _COLUMNS = ("from", "to", "relation", "why unknown")
+# The first release stated no basis, and tested every arrow.
+_FIRST_BASIS = "tested"
 _LISTS = {"arcs": "arc", "absent": "absent", "unknown": "unknown"}
 
-# The two ends, the relation, the marks as text if the file has them, and the line.
-_Entry = tuple[str, str, str, str | None, int | None]
+# The two ends, the relation, the marks as text if the file has them, the basis, and the line.
+_Entry = tuple[str, str, str, str | None, object, int | None]
 
 
 def marks_text(marks: Sequence[str]) -> str:
@@ -36,9 +37,11 @@ def from_json(source: Source, stored: Any) -> Sketch | None:
             f"its format is {version}, and this sepopt reads {RECOVERY_FORMAT}. Upgrade sepopt."
         )
     try:
-        marks = {(row["from"], row["to"]): str(row["mark"]) for row in stored.get("pairs", ())}
+        rows = {
+            (row["from"], row["to"]): (str(row["mark"]), row.get("source")) for row in stored.get("pairs", ())
+        }
         entries: list[_Entry] = [
-            (str(u), str(v), relation, marks.get((u, v)), None)
+            (str(u), str(v), relation, *rows.get((u, v), (None, _FIRST_BASIS)), None)
             for key, relation in _LISTS.items()
             for u, v in stored[key]
         ]
@@ -69,18 +72,20 @@ def from_table(table: Table) -> Sketch | None:
     relations = column("relation")
     # Without marks the kind is not stated, but only ancestral relations can be absent.
     is_ancestral = "ancestor" in column("meaning") or ("mark" not in place and "absent" in relations)
-    return _sketch(table.source, list(zip(*ends, relations, marks, body.lines, strict=True)), is_ancestral)
+    bases = column("source") if "source" in place else [_FIRST_BASIS] * len(marks)
+    entries = list(zip(*ends, relations, marks, bases, body.lines, strict=True))
+    return _sketch(table.source, entries, is_ancestral)
 
 
 def _unguarded(text: str) -> str:
     """Less the apostrophe that keeps a spreadsheet from changing a name."""
-    return re.sub("^'", "", text)
+    return text.removeprefix("'")
 
 
 def _sketch(source: Source, entries: Sequence[_Entry], is_ancestral: bool) -> Sketch:
     sketch = Sketch("recovery", feedback=True)
     plain = {"arc": [ARC], "absent": [], "unknown": ["o-o" if is_ancestral else LINE]}
-    for u, v, relation, text, line in entries:
+    for u, v, relation, text, basis, line in entries:
         if relation not in plain or not u or not v:
             raise source.error(
                 "a row needs two nodes, and the relation arc, absent or unknown. Correct it.", line
@@ -95,6 +100,8 @@ def _sketch(source: Source, entries: Sequence[_Entry], is_ancestral: bool) -> Sk
             marks = plain[relation]
         sketch.nodes.update({u: None, v: None})
         sketch.links += [(u, v, mark) for mark in marks]
+        if ARC in marks:
+            sketch.add_basis((u, v, ARC), basis)
     unknown = sum(entry[2] == "unknown" for entry in entries)
     source.note(
         f"`recover` left {counted(unknown, 'pair')} unknown"

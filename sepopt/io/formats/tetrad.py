@@ -6,11 +6,12 @@ from typing import Any
 from sepopt.core.marks import MARKS, mark_of
 from sepopt.io.sketch import FREQUENCY, Sketch
 from sepopt.io.source import Source, quoted
-from sepopt.io.spellings import ENDPOINTS, bootstrap_frequency
+from sepopt.io.spellings import BASES, ENDPOINTS, bootstrap_frequency
 from sepopt.io.syntax import parse_json
 
 _NODES = re.compile(r"^[ \t]*Graph Nodes:", re.IGNORECASE | re.MULTILINE)
 _EDGES = re.compile(r"^[ \t]*Graph Edges:", re.IGNORECASE | re.MULTILINE)
+_BASIS = re.compile(rf"^({'|'.join(BASES)}) edges:([ \d]+)$", re.MULTILINE)
 _EDGE = re.compile(rf"(?:\d+\.\s+)?(\S.*?)\s({'|'.join(MARKS)})\s+(\S.*)")
 
 
@@ -31,6 +32,7 @@ def read(source: Source, format: str) -> Sketch:
     for name in filter(None, map(str.strip, re.split(separator, listed))):
         is_latent = name[0] == "(" and name[-1] == ")"
         sketch.add_node(name[1:-1] if is_latent else name, {"latent": is_latent})
+    bases = {f"{n}.": basis for basis, numbers in _BASIS.findall(text, start, end) for n in numbers.split()}
     for number, line in enumerate(map(str.strip, text[start:end].split("\n")), source.line_at(start)):
         if edge := _EDGE.fullmatch(line):
             u, v = edge[1].strip(), edge[3]
@@ -41,6 +43,7 @@ def read(source: Source, format: str) -> Sketch:
             if (frequency := bootstrap_frequency(edge[3])) is not None:
                 sketch.strengths[len(sketch.links)] = frequency
             sketch.links.append((u, v, edge[2]))
+            sketch.add_basis(sketch.links[-1], bases.get(line.partition(" ")[0]))
         elif re.match(r"\d+\.\s+\S+ \.\.\. ", line):  # A pair of which most bootstrap runs had no edge.
             continue
         elif re.match(r"\d+\.", line) or (line.strip("=-") and ":" not in line):

@@ -10,7 +10,7 @@ from sepopt.io.formats.arrays import from_array
 from sepopt.io.formats.codings import MATRIX_CODINGS
 from sepopt.io.objects import containers, libraries
 from sepopt.io.sketch import Sketch, unknown_choice
-from sepopt.io.source import Source
+from sepopt.io.source import Source, in_order
 from sepopt.io.tables.frames import is_frame
 
 
@@ -38,7 +38,7 @@ def _recognised(given: Any, source: Source, format: str | None, mark: str) -> Sk
         if is_theirs(given):
             return read(given, source)
     if containers.is_listing(given):
-        return containers.from_listing(list(given), source, format, mark)
+        return containers.from_listing(in_order(given), source, format, mark)
     if isinstance(given, Mapping) and not isinstance(given, Set):  # networkx's view of nodes is both.
         return containers.from_mapping(given, source, mark)
     if hasattr(given, "tocoo"):

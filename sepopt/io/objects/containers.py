@@ -4,12 +4,13 @@ from collections.abc import Iterable, Iterator, Mapping, MappingView, Sequence, 
 from numbers import Real
 from typing import Any
 
+from sepopt.core.marks import LINE
 from sepopt.io.formats import node_link
 from sepopt.io.formats.arrays import from_array, from_marks, from_matrix, holds_pairs, is_matrix
 from sepopt.io.formats.codings import MATRIX_CODINGS
 from sepopt.io.formats.edges import read_edges, read_tuples, with_own_nodes
 from sepopt.io.sketch import Sketch
-from sepopt.io.source import Source, quoted
+from sepopt.io.source import Source, in_order, quoted
 from sepopt.io.spellings import SYMBOLS
 from sepopt.io.tables.columns import find_ends, is_certain_header
 from sepopt.io.tables.frames import Column, columns_of, frame_table, index_of
@@ -28,10 +29,12 @@ def from_listing(items: list[Any], source: Source, format: str | None, mark: str
         return from_matrix(items, None, source, format)
     if items and all(isinstance(item, dict) for item in items):
         return node_link.from_data(items, source)
+    if any(isinstance(item, set | frozenset) for item in items):  # Such a pair has no first node.
+        mark = LINE
     edges, attributes = [], []
     for number, item in enumerate(items, 1):
         is_row = _is_row(item) and not isinstance(item, Mapping)
-        edge = list(item.tolist() if hasattr(item, "tolist") else item) if is_row else []
+        edge = in_order(item.tolist() if hasattr(item, "tolist") else item) if is_row else []
         attributes.append(edge.pop() if len(edge) > 2 and isinstance(edge[-1], Mapping) else {})
         if len(edge) < 2 or not all(map(_is_node, edge[:2])) or (len(edge) > 2 and isinstance(item, Set)):
             raise source.error(f"edge {number} is {quoted(repr(item))}. Give each edge as a pair of nodes.")
@@ -65,7 +68,7 @@ def from_mapping(given: Mapping[Any, Any], source: Source, mark: str) -> Sketch:
     sketch = Sketch("edges", dict.fromkeys(given))
     kinds = {isinstance(node, tuple) for node in given}
     for node, others in given.items():
-        listed = list(others) if _is_row(others) else [None]
+        listed = in_order(others) if _is_row(others) else [None]
         # A pair beside plain nodes is tigramite's (parent, lag), a (neighbour, weight) or an edge.
         if not all(_is_node(other) and isinstance(other, tuple) in kinds for other in listed):
             raise source.error(

@@ -33,7 +33,7 @@ _WEAK_PAIRS = re.findall(
     lhs/rhs begin/finish ego/alter regulatory/target influencer/influenced parent/node parents/node
     parent/variable parents/variable node/neighbor node/neighbour""",
 )
-_STRONGEST = {("from", "to"), ("source", "target"), ("cause", "effect")}
+_STRONGEST = (("from", "to"), ("source", "target"), ("cause", "effect"))
 
 
 def find_ends(row: Row) -> Ends | None:

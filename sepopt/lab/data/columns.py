@@ -129,7 +129,9 @@ def measured_in(table: Any, place: str, needed: Sequence[Node], optional: Sequen
     exact, by_text = set(names), {str(name): name for name in names}
     found = {v: v if v in exact else by_text[str(v)] for v in (*needed, *optional) if str(v) in by_text}
     found |= {v: v for v in (*needed, *optional) if v in exact}
-    require_columns(place, [v for v in needed if v not in found], exact - set(found.values()))
+    require_columns(
+        place, [v for v in needed if v not in found], (name for name in names if name not in found.values())
+    )
     columns = {}
     for node, name in found.items():
         if np.ndim(table[name]) != 1:

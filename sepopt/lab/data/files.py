@@ -48,7 +48,11 @@ def read_measurements(
     body = table.without(1)
     header = _header(unguarded(table.rows[0]), body)
     count = Counter(header)
-    require_columns(source.name, [node for node in needed if str(node) not in count], set(header) - names)
+    require_columns(
+        source.name,
+        [node for node in needed if str(node) not in count],
+        (text for text in header if text not in names),
+    )
     labels = label_headings(header, nodes)
     names |= {*map(str, optional), *map(str, labels.values())}
     if twice := [name for name in header if name in names and count[name] > 1]:

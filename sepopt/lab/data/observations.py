@@ -51,7 +51,7 @@ class Observations:
         """For each target, the groups in which it is treated."""
         found: dict[Node, list[int]] = {}
         for g, group in enumerate(self.groups):
-            for node in group.targets:
+            for node in sorted(group.targets, key=str):
                 found.setdefault(node, []).append(g)
         return found
 

@@ -13,13 +13,10 @@ from sepopt.graphs.chordal import elimination_order
 from sepopt.graphs.extension import why_no_dag
 from sepopt.graphs.meek import implied_arcs
 from sepopt.io.reading import ReadingKeywords, graph_from, notices_of
-from sepopt.io.source import open_source, quoted
-from sepopt.lab.result import Recovery
+from sepopt.io.source import quoted
 
 _TO_SOLVE = "Plan one batch with `sepopt solve --edges unoriented`."
 ASSUMPTION = "This assumes that no cause is hidden and every collider is drawn."
-# An arrow's source, as `recover` writes it in DOT, GraphML, JSON and CSV.
-_SOURCE = re.compile(rb'(?:basis="|"basis">|"source": "|,cause,)(given|tested|implied)["<,]')
 
 
 @dataclass(frozen=True)
@@ -39,12 +36,13 @@ def read_open_edges(
     # A graph that has been read before says in its attributes what was set aside then.
     before = given.graph if isinstance(given, nx.Graph) else {}
     chosen, earlier = reading.get("edges", "all"), before.get("edges", "all")
-    for edges in {chosen, earlier} & {"covered", "moral", "ancestral"}:
-        raise InputError(f"Rounds are for an essential graph, not --edges {edges}. Use `sepopt solve`.")
+    for edges in (chosen, earlier):
+        if edges in ("covered", "moral", "ancestral"):
+            raise InputError(f"Rounds are for an essential graph, not --edges {edges}. Use `sepopt solve`.")
     reading["edges"] = "all" if earlier != "all" else "unoriented" if chosen == "all" else chosen
     is_vouched, reading["meek"] = reading.get("meek"), False
     # The knowledge waits until it is clear which edges are arrows.
-    knowledge = reading.pop("knowledge", None) if chosen == "all" else None
+    knowledge = reading.pop("knowledge", None) if chosen != "essential" else None
     known = graph_from(given, costs, cost, **reading)
     if latent := known.graph.get("latent") or before.get("latent"):
         raise InputError(f"Rounds assume no hidden causes, but {quoted(latent[0])} is latent. {_TO_SOLVE}")
@@ -58,7 +56,8 @@ def read_open_edges(
             "The edges have no marks, so they count as undirected. If they are the arrows of a DAG, pass "
             "--edges essential; if those arrows are settled, --edges unoriented."
         )
-    if arcs and lines and not is_vouched and _began_as_skeleton(given) and implied_arcs(arcs, lines):
+    bases = {basis for *_, basis in known.graph.get("known", ())}
+    if "tested" in bases and "given" not in bases and not is_vouched and implied_arcs(arcs, lines):
         raise InputError(
             "`recover` began this graph with no arrows, so its colliders may not be drawn, and Meek's rules "
             f"could orient edges wrongly. {_TO_SOLVE} If no collider is missing, pass --meek."
@@ -88,19 +87,6 @@ def read_open_edges(
     left.add_edges_from(lines)
     left.remove_edges_from(implied)
     return OpenEdges(left, arcs + implied, implied, notes)
-
-
-def _began_as_skeleton(given: object) -> bool:
-    """Whether this is an output of `recover` in which no arrow was given. Not every format can tell."""
-    if isinstance(given, str | os.PathLike):
-        # Readers keep no sources, and a pipe cannot be read twice.
-        data = open_source(given).data if os.path.isfile(given) else b""
-        sources = {source.decode() for source in _SOURCE.findall(data)}
-    else:
-        graph = given.graph if isinstance(given, Recovery) else given
-        edges = graph.edges(data="basis") if isinstance(graph, nx.Graph) else ()
-        sources = {basis for _, _, basis in edges if isinstance(basis, str)}
-    return "tested" in sources and "given" not in sources
 
 
 def _is_chordal(lines: list[Pair]) -> bool:

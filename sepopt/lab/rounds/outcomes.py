@@ -5,9 +5,8 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 from sepopt.core.design import ones
+from sepopt.core.problem import Edge
 from sepopt.graphs.meek import implied_arcs
-
-Edge = tuple[int, int]
 
 _MOST_REMEMBERED_BITS = 1 << 29
 
