@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Unpack
 
+from sepopt.api.arguments import terms_of
 from sepopt.api.reporting import report
 from sepopt.api.running import check_method, run
 from sepopt.checking.designs import intervention_sets
@@ -17,10 +18,10 @@ from sepopt.core.problem import Problem
 from sepopt.core.result import Result
 from sepopt.core.settings import Settings, check_search_settings
 from sepopt.core.shown import with_context
-from sepopt.core.terms import Node, read_terms
+from sepopt.core.terms import Node
 from sepopt.io.atomic import check_writable
 from sepopt.io.plans import read_plan
-from sepopt.io.reading import KeywordOnlyReading, graph_from, importance_from, notices_of
+from sepopt.io.reading import KeywordOnlyReading, graph_from, notices_of
 from sepopt.solvers.minimise import check_solver_name
 
 MOST_INTERVENTIONS = 1_000_000
@@ -110,15 +111,7 @@ def solve(
 
         check_writable(certificate)
         clock = Clock(search_limit(time_limit))
-    terms = read_terms(
-        known,
-        epsilon=epsilon,
-        miss=miss,
-        forbid=forbid,
-        max_size=max_size,
-        budget=budget,
-        importance=importance_from(importance, known),
-    )
+    terms = terms_of(known, epsilon, miss, forbid, max_size, budget, importance)
     switched_off = frozenset([disable] if isinstance(disable, str) else disable)
     settings = Settings(
         seed, threads, solver, formulation, switched_off, terms.epsilon, delta, trials, mode, verify_peeling

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 from sepopt.core.amounts import whole_multiples
@@ -65,7 +66,7 @@ class Problem:
         """Convert names and amounts, once, at the door."""
         names = list(graph)
         index = {name: v for v, name in enumerate(names)}
-        weights, unit = whole_multiples(terms.costs[name] for name in names)
+        weights, unit = whole_multiples(map(terms.costs.__getitem__, names))
         pairs = adjacent_pairs(graph)
         importance, importance_unit = [1] * len(pairs), Fraction(1)
         if terms.importance is not None:
@@ -78,7 +79,6 @@ class Problem:
                 FORWARD * ((u, v) in terms.circles) + BACKWARD * ((v, u) in terms.circles)
                 for u, v in in_order
             ]
-        ends = ((index[u], index[v]) for u, v in pairs)
         if terms.allowance is not None:
             allowance = min(sum(importance), math.floor(terms.allowance / importance_unit))
         else:
@@ -86,12 +86,12 @@ class Problem:
         return cls(
             names,
             weights,
-            [(u, v) if u < v else (v, u) for u, v in ends],
+            [(i, j) if (i := index[u]) < (j := index[v]) else (j, i) for u, v in pairs],
             importance,
             m,
             strong,
             allowance,
-            frozenset(index[name] for name in terms.forbidden),
+            frozenset(sorted(index[name] for name in terms.forbidden)),
             terms.max_size,
             None if terms.budget is None else math.floor(terms.budget / unit),
             unit,
@@ -152,10 +152,11 @@ class Problem:
             terms = zip(self.edges, self.importance, self.needs, strict=True)
             return sum(worth for (u, v), worth, need in terms if not meets(rows[u], rows[v], need))
         # `separates` is spelled out, as every design that a search offers passes through here.
-        pairs = zip(self.edges, self.importance, strict=True)
         if self.strong:
-            return sum(worth for (u, v), worth in pairs if rows[u] & rows[v] in (rows[u], rows[v]))
-        return sum(worth for (u, v), worth in pairs if rows[u] == rows[v])
+            lost = [(both := rows[u] & rows[v]) == rows[u] or both == rows[v] for u, v in self.edges]
+        else:
+            lost = [rows[u] == rows[v] for u, v in self.edges]
+        return sum(compress(self.importance, lost))
 
     def admits(self, rows: Sequence[int]) -> bool:
         """Whether these rows are a design that keeps every limit."""
@@ -175,15 +176,22 @@ class Problem:
         if len(nodes) == self.n and all(v == i for i, v in enumerate(nodes)):
             return self
         place = {v: i for i, v in enumerate(nodes)}
-        edges = sorted(
-            (i, place[u]) for v, i in place.items() for u in self.neighbours[v] if i < place.get(u, -1)
-        )
+        inside = set(nodes)
+        edges = [
+            (i, j)
+            for v, i in place.items()
+            for j in sorted(map(place.__getitem__, self.neighbours[v] & inside))
+            if i < j
+        ]
+        importance = [1] * len(edges)
+        if not self._counts_edges:
+            importance = [self.importance[self.edge_index(nodes[i], nodes[j])] for i, j in edges]
         return replace(
             self,
             names=[self.names[v] for v in nodes],
             weights=[self.weights[v] for v in nodes],
             edges=edges,
-            importance=[self.importance[self.edge_index(nodes[i], nodes[j])] for i, j in edges],
+            importance=importance,
             forbidden=frozenset(i for v, i in place.items() if v in self.forbidden),
         ).with_needs(self.needs and [self.need(nodes[i], nodes[j]) for i, j in edges])
 
@@ -204,6 +212,10 @@ class Problem:
     def edge_index(self, u: int, v: int) -> int:
         """The position in `edges` of the edge between u and v."""
         return self._edge_positions[(u, v) if u < v else (v, u)]
+
+    @cached_property
+    def _counts_edges(self) -> bool:
+        return self.importance.count(1) == len(self.importance)
 
     @cached_property
     def _edge_positions(self) -> dict[Edge, int]:

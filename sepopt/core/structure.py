@@ -26,27 +26,27 @@ def components(neighbours: Neighbours | Subgraph, nodes: Iterable[int]) -> list[
 
 def degeneracy_order(neighbours: Neighbours) -> tuple[list[int], int]:
     """An order in which no node has more than d later neighbours, and the least such d. Linear time."""
-    degree = [len(adjacent) for adjacent in neighbours]
+    degree = list(map(len, neighbours))
     buckets: list[list[int]] = [[] for _ in range(max(degree, default=0) + 1)]
     for v, d in enumerate(degree):
         buckets[d].append(v)
     order: list[int] = []
     lowest = degeneracy = 0
-    while len(order) < len(degree):
-        if not buckets[lowest]:
-            lowest += 1
-            continue
-        v = buckets[lowest].pop()
-        if degree[v] != lowest:
-            continue
+    for _ in neighbours:
+        # A node also stays in the buckets of its former degrees.
+        while not (bucket := buckets[lowest]) or degree[v := bucket.pop()] != lowest:
+            if not bucket:
+                lowest += 1
         order.append(v)
         degree[v] = -1
-        degeneracy = max(degeneracy, lowest)
+        if lowest > degeneracy:
+            degeneracy = lowest
         for u in neighbours[v]:
-            if degree[u] > 0:
-                degree[u] -= 1
-                buckets[degree[u]].append(u)
-        lowest = max(0, lowest - 1)
+            if (d := degree[u] - 1) >= 0:
+                degree[u] = d
+                buckets[d].append(u)
+        if lowest:
+            lowest -= 1
     return order, degeneracy
 
 

@@ -93,13 +93,15 @@ def read_epsilon(epsilon: Amount) -> Fraction:
 
 def adjacent_pairs(graph: Graph) -> list[Pair]:
     """The skeleton: each pair of different adjacent nodes once, in the graph's own order."""
-    if not graph.is_directed() and not graph.is_multigraph():
-        return [(u, v) for u, v in graph.edges() if u != v]
-    pairs: dict[Pair, None] = {}
-    for u, v in graph.edges():
-        if u != v and (v, u) not in pairs:
-            pairs[u, v] = None
-    return list(pairs)
+    pairs: list[Pair] = []
+    passed: dict[Node, Any] = {}
+    is_directed = graph.is_directed()
+    for u, others in graph.adjacency():
+        passed[u] = others
+        for v in others:
+            if v not in passed or (is_directed and u not in passed[v]):
+                pairs.append((u, v))
+    return pairs
 
 
 def given_costs(graph: Graph, cost: object) -> dict[Node, Any]:

@@ -7,7 +7,7 @@ from itertools import combinations
 
 from sepopt.core.complete import complete_rows
 from sepopt.core.problem import BACKWARD, BOTH_WAYS, FORWARD, Problem
-from sepopt.formulations.limits import one_way_needs
+from sepopt.formulations.limits import held_nodes
 from sepopt.graphs.cliques import Clique, grow_clique
 
 
@@ -17,7 +17,7 @@ def quick_bound(problem: Problem, check: Callable[[], object] = lambda: None) ->
         return _edge_bound(problem)
     neighbours, left = problem.neighbours, list(problem.weights)
     # A node that some edge needs alone has a one, so cliques count only the ones beyond it.
-    held = {u for u, _ in one_way_needs(problem)}
+    held = held_nodes(problem)
     bound = sum(problem.weights[v] for v in held)
 
     @cache
@@ -34,8 +34,9 @@ def quick_bound(problem: Problem, check: Callable[[], object] = lambda: None) ->
         # If no member may take the zero row, it is as if one more member had taken it.
         return max(0, fewest_ones(len(clique) + (paid == len(clique) and not strong), strong) - paid)
 
-    unspent = [{u for u in adjacent if left[u]} for adjacent in neighbours]
-    for v in sorted(range(problem.n), key=lambda v: len(neighbours[v])):
+    free = {v for v, weight in enumerate(left) if not weight}
+    unspent = [adjacent - free for adjacent in neighbours]
+    for v in sorted(range(problem.n), key=list(map(len, neighbours)).__getitem__):
         while left[v] and unspent[v]:
             check()
             clique = grow_clique(unspent, [v], left.__getitem__)

@@ -6,7 +6,7 @@ from sepopt.core.amounts import plain
 from sepopt.core.errors import counted, listing
 from sepopt.core.problem import BACKWARD, BOTH_WAYS, FORWARD, Problem
 from sepopt.core.vectors import capacity
-from sepopt.formulations.limits import one_way_needs
+from sepopt.formulations.limits import held_nodes
 from sepopt.graphs.cliques import Clique, large_clique
 
 _WHY_UNLEARNABLE = {
@@ -55,7 +55,9 @@ def _decimal_at_least(missed: int, problem: Problem) -> str:
 def counting_obstacle(problem: Problem, starts: int = 30) -> str | None:
     """Why this m is too small, if a clique or the size limit shows it. `starts` is the effort for cliques."""
     for kind in _uniform_relaxations(problem):
-        if reason := _crowded(kind, large_clique(kind.neighbours, starts)):
+        order, degeneracy = kind.smallest_last
+        may_crowd = degeneracy >= capacity(min(kind.m, degeneracy + 2), kind.strong)
+        if may_crowd and (reason := _crowded(kind, large_clique(kind.neighbours, order, starts))):
             return reason
     if problem.max_size is not None and not problem.allowance:
         needed = _nodes_to_touch(problem)
@@ -100,7 +102,7 @@ def _least_lost(problem: Problem, clique: Clique, classes: int) -> int:
 
 def _nodes_to_touch(problem: Problem) -> int:
     """Each node that an edge needs alone, and one end of each edge of a matching on the others."""
-    touched = {u for u, _ in one_way_needs(problem)}
+    touched = held_nodes(problem)
     count = len(touched)
     for edge in problem.edges:
         if touched.isdisjoint(edge):
@@ -116,7 +118,7 @@ def fewest_possible(problem: Problem) -> int:
         m = -(-_nodes_to_touch(problem) // problem.max_size)
     for kind in _uniform_relaxations(problem):
         if kind.allowance < sum(kind.importance):
-            clique, m = large_clique(kind.neighbours), max(m, 1 + kind.strong)
+            clique, m = large_clique(kind.neighbours, kind.smallest_last[0]), max(m, 1 + kind.strong)
             while _crowded(kind.changed(m=m), clique):
                 m += 1
     return m

@@ -1,6 +1,5 @@
 """The `level` program: only each row's weight is chosen (docs/programs.md). In general it is a bound."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from itertools import combinations, pairwise
 from math import comb
@@ -22,14 +21,14 @@ class LevelModel:
         self.model = model = Model()
         self.ranges = weight_ranges(problem)
         self.top = max((span[-1] for span in self.ranges), default=0)
-        self.heavy = [
-            {k: model.variable(f"h_{v}_{k}", problem.weights[v]) for k in span[1:]}
-            for v, span in enumerate(self.ranges)
-        ]
-        model.offset = sum(w * span[0] for w, span in zip(problem.weights, self.ranges, strict=True))
-        for steps in self.heavy:
-            for k in list(steps)[1:]:
-                model.add([(steps[k - 1], 1), (steps[k], -1)], low=0)
+        self.heavy: list[dict[int, int]] = []
+        for v, span in enumerate(self.ranges):
+            self.heavy.append(steps := {})
+            model.offset += problem.weights[v] * span.start
+            for k in span[1:]:
+                steps[k] = x = model.variable(f"h_{v}_{k}", problem.weights[v])
+                if k - 1 in steps:
+                    model.add(((x - 1, 1), (x, -1)), low=0)
         self.missed = add_allowance(model, problem)
         if problem.max_size is not None:
             room = problem.m * problem.max_size - sum(span[0] for span in self.ranges)
@@ -55,14 +54,18 @@ class LevelModel:
 
     def at_most(self, counted: Iterable[tuple[int, int, int, int]], most: int, others: Terms = ()) -> None:
         """Add Σ coefficient × [low ≤ weight of v ≤ high] + others ≤ most."""
-        terms: dict[int, int] = defaultdict(int, others)
+        terms, ranges = dict(others), self.ranges
         for v, low, high, coefficient in counted:
-            for k, sign in ((low, coefficient), (high + 1, -coefficient)):
-                if k <= self.ranges[v][0]:
-                    most -= sign
-                elif k in self.heavy[v]:
-                    terms[self.heavy[v][k]] += sign
-        if sum(coefficient for coefficient in terms.values() if coefficient > 0) > most:
+            steps, lightest = self.heavy[v], ranges[v].start
+            if low <= lightest:
+                most -= coefficient
+            elif (x := steps.get(low)) is not None:
+                terms[x] = terms.get(x, 0) + coefficient
+            if high < lightest:
+                most += coefficient
+            elif (x := steps.get(high + 1)) is not None:
+                terms[x] = terms.get(x, 0) - coefficient
+        if sum([coefficient for coefficient in terms.values() if coefficient > 0]) > most:
             self.model.add(terms.items(), high=most)
 
     def add_clique(self, clique: Clique, strong: bool) -> None:
@@ -80,7 +83,7 @@ class LevelModel:
     def add_capacity(self, clique: Clique, weight: int) -> None:
         """Separating: a clique holds each vector of this weight at most once."""
         if len(clique) > (vectors := comb(self.problem.m, weight)):
-            self.at_most(((v, weight, weight, 1) for v in clique), vectors)
+            self.at_most([(v, weight, weight, 1) for v in clique], vectors)
 
     def classes(self, weight: int, strong: bool) -> int:
         """The vectors of this weight; for the strong kind, the chains that hold all up to this weight."""

@@ -1,6 +1,7 @@
 """What every formulation shares: which weights a row needs, the allowance and the size cap."""
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from math import comb
 
 from sepopt.core.problem import BACKWARD, EITHER, FORWARD, Edge, Problem
@@ -64,6 +65,8 @@ def _mixed_ranges(problem: Problem, heaviest: int) -> list[range]:
 
 def one_way_needs(problem: Problem) -> Iterator[Edge]:
     """Each (u, v) for which some experiment must hold u and not v."""
+    if problem.kind == "separating":
+        return
     for (u, v), need in zip(problem.edges, problem.edge_needs, strict=True):
         if need & FORWARD:
             yield u, v
@@ -71,6 +74,14 @@ def one_way_needs(problem: Problem) -> Iterator[Edge]:
             yield v, u
 
 
+def held_nodes(problem: Problem) -> set[int]:
+    """The first ends of the `one_way_needs`."""
+    if problem.strong:
+        return {v for v, adjacent in enumerate(problem.neighbours) if adjacent}
+    return {u for u, _ in one_way_needs(problem)}
+
+
+@lru_cache(maxsize=4096)
 def _weight_of_nth_lightest(m: int, place: int) -> int:
     weight = 0
     while weight < m and (place := place - comb(m, weight)) > 0:

@@ -1,6 +1,6 @@
 """Cliques: all maximal ones where there are few, else enough to cover every edge."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 
 from sepopt.core.structure import Neighbours, Subgraph, degeneracy_order
@@ -8,10 +8,12 @@ from sepopt.core.structure import Neighbours, Subgraph, degeneracy_order
 Clique = list[int]
 
 
-def maximal_cliques(neighbours: Neighbours, check: Callable[[], object] = lambda: None) -> Iterator[Clique]:
+def maximal_cliques(
+    neighbours: Neighbours, check: Callable[[], object] = lambda: None, order: Sequence[int] | None = None
+) -> Iterator[Clique]:
     """Every maximal clique, by Bron–Kerbosch with pivots along a degeneracy order (Eppstein et al. 2010)."""
     later = set(range(len(neighbours)))
-    for root in degeneracy_order(neighbours)[0]:
+    for root in order or degeneracy_order(neighbours)[0]:
         later.remove(root)
         stack = [([root], neighbours[root] & later, neighbours[root] - later)]
         while stack:
@@ -61,17 +63,19 @@ def edge_cover(neighbours: Neighbours, check: Callable[[], object] = lambda: Non
 
 
 def useful_cliques(
-    neighbours: Neighbours, check: Callable[[], object] = lambda: None, most: int | None = None
+    neighbours: Neighbours,
+    check: Callable[[], object] = lambda: None,
+    most: int | None = None,
+    order: Sequence[int] | None = None,
 ) -> list[Clique]:
     """Cliques of two or more nodes that hold every edge: all maximal ones, unless there are too many."""
     most = max(20_000, 5 * len(neighbours)) if most is None else most
-    cliques = list(islice((c for c in maximal_cliques(neighbours, check) if len(c) > 1), most + 1))
+    cliques = list(islice((c for c in maximal_cliques(neighbours, check, order) if len(c) > 1), most + 1))
     return cliques if len(cliques) <= most else edge_cover(neighbours, check)
 
 
-def large_clique(neighbours: Neighbours, starts: int = 30) -> Clique:
-    """A large clique, grown greedily from the densest part of the graph."""
-    order = degeneracy_order(neighbours)[0]
+def large_clique(neighbours: Neighbours, order: Sequence[int], starts: int = 30) -> Clique:
+    """A large clique, grown greedily from the densest part of the graph: the end of a degeneracy `order`."""
     depth = {v: i for i, v in enumerate(order)}
     return max(
         (grow_clique(neighbours, [v], depth.__getitem__) for v in order[-starts:]), key=len, default=[]

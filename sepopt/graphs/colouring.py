@@ -2,25 +2,27 @@
 
 import heapq
 from collections.abc import Iterable
-from itertools import count
 
 from sepopt.core.structure import Neighbours, Subgraph
 
 
 def saturation_colouring(neighbours: Neighbours | Subgraph, nodes: Iterable[int]) -> dict[int, int]:
     """A proper colouring of the subgraph on `nodes` with 0, 1, …, by DSATUR (Brélaz 1979)."""
-    seen: dict[int, set[int]] = {v: set() for v in nodes}
-    queue = [(0, -len(neighbours[v]), v) for v in seen]
-    heapq.heapify(queue)
+    # One integer ranks a node by the colours that it sees, then its degree, then its number.
+    rank = {v: (-len(neighbours[v]) << 32) + v for v in nodes}
+    seen = dict.fromkeys(rank, 0)
+    untouched, queue = sorted(rank.values(), reverse=True), list[int]()
     colours: dict[int, int] = {}
     while seen:
-        v = heapq.heappop(queue)[2]
+        v = (heapq.heappop(queue) if queue else untouched.pop()) & 0xFFFFFFFF
         if v not in seen:
             continue
         taken = seen.pop(v)
-        colour = colours[v] = next(c for c in count() if c not in taken)
+        free = ~taken & taken + 1
+        colours[v] = free.bit_length() - 1
         for u in neighbours[v]:
-            if u in seen and colour not in seen[u]:
-                seen[u].add(colour)
-                heapq.heappush(queue, (-len(seen[u]), -len(neighbours[u]), u))
+            if not seen.get(u, free) & free:
+                seen[u] |= free
+                rank[u] -= 1 << 64
+                heapq.heappush(queue, rank[u])
     return colours

@@ -3,16 +3,16 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from functools import reduce
+from functools import cache, lru_cache, reduce
 from itertools import islice
 from operator import or_
 
 from sepopt.core.clock import Clock
 from sepopt.core.complete import complete_rows
 from sepopt.core.design import ones
-from sepopt.core.problem import BOTH_WAYS, EITHER, Problem, Rows, meets
+from sepopt.core.problem import BOTH_WAYS, EITHER, Problem, Rows, meets, separates
 from sepopt.core.vectors import capacity, fewest_interventions, lightest_first
-from sepopt.formulations.limits import one_way_needs
+from sepopt.formulations.limits import held_nodes
 from sepopt.graphs.colouring import saturation_colouring
 
 _MOST_VECTORS = 300
@@ -29,33 +29,40 @@ def quick_designs(problem: Problem, clock: Clock) -> Iterator[Rows]:
     by_worth = sorted(
         range(problem.n), key=lambda v: -problem.weights[v] / heaviest / (len(neighbours[v]) + 1)
     )
-    best: Rows | None = None
+    designs: list[Rows] = []
     for classes in _colourings(problem, by_worth):
-        for rows in _from_colouring(problem, classes):
+        rows = rows_from_classes(problem, classes)
+        is_design = rows is not None and problem.admits(rows)
+        if rows is not None and is_design:
+            designs.append(rows)
             yield rows
-            if problem.admits(rows) and (best is None or problem.cost(rows) < problem.cost(best)):
-                best = rows
-        if best is not None and problem.n > 20_000:
+        if not is_design or problem.needs is not None:
+            for rows in _first_fits(problem, classes):
+                if problem.admits(rows):
+                    designs.append(rows)
+                yield rows
+        # Fewer colours make a strong design cheaper. A separating one gains more from heeding the costs.
+        if designs and (problem.n > 20_000 or (is_design and problem.kind == "separating")):
             break
-    if best is not None:
+    if designs:
         clock.check()
-        yield descend(problem, best, clock)
+        yield descend(problem, min(designs, key=problem.cost), clock)
 
 
-def _from_colouring(problem: Problem, classes: list[list[int]]) -> Iterator[Rows]:
-    rows = rows_from_classes(problem, classes)
-    if rows is not None and problem.admits(rows):
-        yield rows
-        if problem.needs is None:
-            return
+def _first_fits(problem: Problem, classes: list[list[int]]) -> Iterator[Rows]:
     order = [v for members in classes for v in members]
-    light = list(islice(lightest_first(problem.m), max(len(classes), problem.m + 1, _MOST_VECTORS)))
+    light = _lightest(problem.m, max(len(classes), problem.m + 1, _MOST_VECTORS))
     if not problem.strong:
         yield _first_fit(problem, order, light)
     if problem.kind != "separating":
         size = min(max(len(classes), problem.m), capacity(problem.m, strong=True))
         antichain = complete_rows([1] * size, problem.m, strong=True) or []
         yield _first_fit(problem, order, [0, *antichain, *(light if problem.needs else ())])
+
+
+@lru_cache(maxsize=16)
+def _lightest(m: int, count: int) -> tuple[int, ...]:
+    return tuple(islice(lightest_first(m), count))
 
 
 def greedy_design(problem: Problem) -> tuple[int, Rows | None]:
@@ -87,10 +94,12 @@ def _unit_vectors(problem: Problem) -> Rows:
 
 def _colourings(problem: Problem, by_worth: list[int]) -> Iterator[list[list[int]]]:
     connected = [v for v in by_worth if problem.neighbours[v]]
-    colours: dict[int, int] = {}
-    for v in sorted(connected, key=lambda v: v not in problem.forbidden):
-        taken = {colours.get(u) for u in problem.neighbours[v]}
-        colours[v] = next(c for c in range(len(taken) + 1) if c not in taken)
+    taken, colours = [0] * problem.n, {}
+    for v in sorted(connected, key=problem.forbidden.__contains__, reverse=True):
+        free = ~taken[v] & taken[v] + 1
+        colours[v] = free.bit_length()
+        for u in problem.neighbours[v]:
+            taken[u] |= free
     yield classes_of(colours)
     yield classes_of(saturation_colouring(problem.neighbours, connected))
 
@@ -118,10 +127,10 @@ def rows_from_classes(problem: Problem, classes: Sequence[Sequence[int]]) -> Row
     return rows
 
 
-def _first_fit(problem: Problem, order: Iterable[int], palette: list[int]) -> Rows:
+def _first_fit(problem: Problem, order: Iterable[int], palette: Sequence[int]) -> Rows:
     """Each node in turn takes the first vector with room that loses least to the nodes before it."""
     # The zero row would fail these nodes' later neighbours, so it is their last resort.
-    held, zero_last = {u for u, _ in one_way_needs(problem)}, [*filter(None, palette), 0]
+    held, zero_last = held_nodes(problem), [*filter(None, palette), 0]
     placed = dict.fromkeys(problem.forbidden, 0)
     sizes, full = [0] * problem.m, 0 if problem.max_size != 0 else -1
     for v in order:
@@ -160,7 +169,8 @@ def _lost(problem: Problem, vector: int, around: _Around) -> int:
 def descend(problem: Problem, start: Rows, clock: Clock) -> Rows:
     """Lighten single rows: for free where possible, then by most saving for the allowance that it spends."""
     rows = dict(enumerate(start))
-    vectors = list(islice(lightest_first(problem.m), max(problem.m + 1, _MOST_VECTORS)))
+    top = max((row.bit_count() for row in set(start)), default=0)
+    vectors = [x for x in _lightest(problem.m, max(problem.m + 1, _MOST_VECTORS)) if x.bit_count() < top]
     spare = problem.allowance - problem.missed(start)
     sizes = [0] * problem.m
     for row in start if problem.max_size is not None else ():
@@ -168,7 +178,21 @@ def descend(problem: Problem, start: Rows, clock: Clock) -> Rows:
             sizes[j] += 1
     heaviest, worthiest = max(problem.weights, default=0) or 1, max(problem.importance, default=1)
 
+    # Where no edge may be lost and nothing else binds, the first vector that fits is the best move.
+    is_strict = not (problem.allowance or spare or problem.needs) and problem.max_size is None
+
+    @cache
+    def clashes(row: int) -> int:
+        """Bit i says that `vectors[i]` cannot be next to this row."""
+        return sum(1 << i for i, vector in enumerate(vectors) if not separates(row, vector, problem.strong))
+
     def best_move(v: int) -> tuple[float, int, int, int] | None:
+        if is_strict:
+            taken = reduce(or_, map(clashes, set(map(rows.__getitem__, problem.neighbours[v]))), 0)
+            first = (~taken & taken + 1).bit_length() - 1
+            if first == len(vectors) or (saved := rows[v].bit_count() - vectors[first].bit_count()) <= 0:
+                return None
+            return -(problem.weights[v] * saved / heaviest + 1e-300), v, vectors[first], 0
         around = _importance_by_row(problem, v, rows)
         weight, before, move = rows[v].bit_count(), _lost(problem, rows[v], around), None
         for vector in vectors:
@@ -187,7 +211,9 @@ def descend(problem: Problem, start: Rows, clock: Clock) -> Rows:
                     break
         return move
 
-    queue = [move for v, row in rows.items() if row and (move := best_move(v))]
+    least = int(is_strict and problem.strong)  # The zero row would lose every edge of its node.
+    movable = (v for v, row in rows.items() if row.bit_count() > min(least, len(problem.neighbours[v])))
+    queue = [move for v in movable if (move := best_move(v))]
     heapq.heapify(queue)
     while queue and clock.remaining():
         stale = heapq.heappop(queue)

@@ -295,9 +295,7 @@ def _costs(graph: Graph, sketch: Sketch, source: Source, given: Any) -> dict[Nod
         source.notices += table.source.notices
         return costs
     if given is not None:
-        return given_costs(
-            graph.subgraph(graph.nodes - sketch.latent.keys()) if sketch.latent else graph, given
-        )
+        return given_costs(nx.restricted_view(graph, sketch.latent, ()) if sketch.latent else graph, given)
     if sheet := own_cost_sheet(source, graph):
         source.note(f"the costs are those of its sheet {quoted(sheet.sheet)}.")
         return read_costs(sheet, graph, sketch.latent)

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from fractions import Fraction
 
 import highspy
 import numpy as np
@@ -10,7 +9,7 @@ from numpy.typing import NDArray
 
 from sepopt.core.clock import Clock
 from sepopt.formulations.model import Model
-from sepopt.solvers.highs import add_rows, add_variables, checked, new_solver, set_options, solve
+from sepopt.solvers.highs import add_variables, checked, new_solver, set_options, solve
 from sepopt.solvers.rounding_cuts import Cut, SparseRows, rounding_cut
 
 Floats = NDArray[np.float64]
@@ -124,8 +123,9 @@ class Relaxation:
         # Each sum has at most this many terms, and each term errs by one part in 2^53.
         longest = np.count_nonzero(duals) + 300
         size = np.abs(parts).sum() + np.abs(terms).sum() + np.abs(costs).sum() + self.costs.sum()
-        value = math.fsum(parts.tolist()) - float(size * longest) * 2.0**-52
-        bound = self.model.offset + max(0, math.ceil(Fraction(value) * self.grain))
+        value = math.fsum(parts[parts != 0].tolist()) - float(size * longest) * 2.0**-52
+        numerator, denominator = value.as_integer_ratio()
+        bound = self.model.offset + max(0, -(-numerator * self.grain // denominator))
         return Relaxed(point, bound, value, reduced, given)
 
     def priced_costs(self, duals: Floats) -> tuple[Floats, Floats]:
@@ -139,9 +139,15 @@ class Relaxation:
             add_variables(self.highs, costs)
 
     def _add_rows(self, model: Model, first: int) -> None:
-        add_rows(self.highs, model, first)
-        self._rows.extend(model, first)
-        self._is_cut = np.append(self._is_cut, np.full(len(model.low) - first, model is not self.model))
+        rows, begin, count = self._rows, len(self._rows.variables), len(model.low) - first
+        rows.extend(model, first)
+        # The arrays serve HiGHS too, which spares reading the model's lists twice.
+        added = slice(len(rows.low) - count, None)
+        starts = np.array(model.starts[first:-1], np.int32) - model.starts[first]
+        variables, coefficients = rows.variables[begin:].astype(np.int32), rows.coefficients[begin:]
+        low, high = np.fmax(rows.low[added], -np.inf), np.fmin(rows.high[added], np.inf)
+        checked(self.highs.addRows(count, low, high, len(variables), starts, variables, coefficients))
+        self._is_cut = np.append(self._is_cut, np.full(count, model is not self.model))
 
     def _drop_rows(self, dropped: NDArray[np.bool_]) -> None:
         if dropped.any():
