@@ -19,11 +19,13 @@ def chain(write):
 
 def test_json_has_the_fixed_fields_and_is_a_plan(cli, chain, write):
     costs = write("costs.csv", "node,cost\na,9\nb,2\nc,9\nd,1.5\ne,9\nf,3\ng,inf\n")
-    run = cli("next", chain, "--costs", costs, "--time-limit", 60, "--json")
+    run = cli(
+        "next", chain, "--costs", costs, "--time-limit", 60, "--json", "-o", plan := write("plan.json", "")
+    )
     expected = {"intervene": ["d"], "worst_case": 4.5, "lower_bound": 4.5, "all_at_once": 6.5}
     assert (run.status, run.json["status"]) == (0, "optimal")
     assert {key: run.json[key] for key in expected} == expected
-    assert sepopt.read_plan(write("round.json", run.out), chain).interventions == [["d"]]
+    assert plan.read_text() == run.out and sepopt.read_plan(plan, chain).interventions == [["d"]]
 
 
 def test_the_text_gives_the_choice_both_costs_and_the_assumptions(cli, chain):
@@ -68,7 +70,7 @@ def test_meeks_rules_need_leave_where_recovery_began_with_a_skeleton(cli, tmp_pa
     (found := sepopt.recover(skeleton[:2], [["a"]], test=test)).write(path)
     assert (run := cli("next", path)).status == 2 and "sepopt solve" in run.err
     with pytest.raises(sepopt.InputError, match="--meek"):
-        sepopt.next_experiment(found.graph)
+        sepopt.next_experiment(found)
     # Nor does a second round turn tested arrows into drawn ones.
     again = sepopt.recover(path, [], test=test, edges="unoriented")
     assert again.support["a", "b"].source == "tested"

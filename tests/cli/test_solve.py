@@ -9,6 +9,7 @@ import psutil
 import pytest
 
 from sepopt.core import compiler
+from sepopt.solvers import minimise
 from tests.conftest import ROOT
 from tests.support import NEEDS_CBC
 
@@ -18,8 +19,8 @@ SOLVERS = ["auto", "highs", "cpsat", pytest.param("pyomo:cbc", marks=NEEDS_CBC)]
 
 @pytest.fixture
 def too_hard(tmp_path):
-    """Flags for a problem that nothing proves, with a model large enough to run in a process."""
-    edges = nx.gnp_random_graph(150, 0.2, seed=0).edges
+    """Flags for a problem that nothing proves, with a model that is quick to build."""
+    edges = nx.gnp_random_graph(100, 0.2, seed=0).edges
     (tmp_path / "hard.csv").write_text("from,to\n" + "".join(f"n{u},n{v}\n" for u, v in edges))
     return [str(tmp_path / "hard.csv"), "-m", "6", "--strong", "--json"]
 
@@ -65,10 +66,10 @@ def test_no_time_at_all_is_no_design(cli, too_hard):
     assert (run.status, run.json["status"], run.json["stop"]) == (4, "unknown", "time_limit")
 
 
-def solver_processes():
+def solver_processes(parent=None):
     """With an empty cache, the compiler is meant to go on until its work can be kept."""
     found = set()
-    for child in psutil.Process().children(recursive=True):
+    for child in psutil.Process(parent).children(recursive=True):
         with suppress(psutil.NoSuchProcess):
             if compiler.__name__ not in child.cmdline():
                 found.add(child)
@@ -76,9 +77,13 @@ def solver_processes():
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
-def test_a_time_limit_returns_a_design_and_leaves_no_process_but_the_compiler(solver, cli, too_hard):
+def test_a_time_limit_returns_a_design_and_leaves_no_process_but_the_compiler(
+    solver, cli, too_hard, monkeypatch
+):
+    monkeypatch.setattr(minimise, "_NONZEROS_IN_PROCESS", 0)
+    program = [] if solver == "auto" else ["--solver", solver, "--formulation", "bit"]
     before = solver_processes()
-    plan = cli("solve", *too_hard, "--solver", solver, "--time-limit", 2).json
+    plan = cli("solve", *too_hard, *program, "--time-limit", 1).json
     assert (plan["status"], plan["stop"]) == ("feasible", "time_limit")
     assert not psutil.wait_procs(solver_processes() - before, 5)[1]
 
@@ -86,10 +91,12 @@ def test_a_time_limit_returns_a_design_and_leaves_no_process_but_the_compiler(so
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_ends_the_solvers_process_too(ending, too_hard):
-    command = [sys.executable, "-m", "sepopt", "solve", *too_hard, "--solver", "highs"]
+    script = "from sepopt.solvers import minimise; minimise._NONZEROS_IN_PROCESS = 0\n"
+    script += "from sepopt.cli.main import console; console()"
+    command = [sys.executable, "-c", script, "solve", *too_hard, "--solver", "highs", "--formulation", "bit"]
     restore = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
     with psutil.Popen(command, stdout=subprocess.PIPE, text=True, preexec_fn=restore) as process:
-        while not (solvers := process.children()):
+        while not (solvers := solver_processes(process.pid)):
             assert process.poll() is None
             time.sleep(0.05)
         time.sleep(0.5)

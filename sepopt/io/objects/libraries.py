@@ -28,6 +28,8 @@ def learned_graph(given: Any) -> Any:
         )
     if isinstance(given, nx.Graph):
         return given
+    if hasattr(type(given), "support_of"):  # Our own `Recovery`.
+        return given.graph
     dowhy = getattr(given, "_graph", None) if _is_from(given, "dowhy") else None
     for inner in (
         getattr(given, "causal_graph_", None),  # pgmpy

@@ -3,7 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
+from itertools import repeat
+
+import numpy as np
 
 from sepopt.core.errors import counted, listing
 from sepopt.core.terms import Node
@@ -69,12 +73,8 @@ def read_measurements(
         {label: [cell(row, place[str(name)]) for row in body.rows] for label, name in labels.items()},
         set(header),
         body.lines,
-        spare_columns((name, map(partial(_cell_at, place[name]), body.rows)) for name in unread),
+        spare_columns((name, map(cell, body.rows, repeat(place[name]))) for name in unread),
     )
-
-
-def _cell_at(position: int, row: Row) -> str:
-    return cell(row, position)
 
 
 def _header(first: Row, body: Table) -> Row:
@@ -102,11 +102,11 @@ def _check_lengths(body: Table, header: Row) -> None:
 
 def _column(body: Table, position: int, node: Node) -> Column:
     cells = [cell(row, position).replace("−", "-") for row in body.rows]
-    return as_column(
-        cells,
-        lambda row: f'{body.source.place(body.lines[row])}, "{node}"',
-        _number_reader(body, cells, node),
-    )
+    number = _number_reader(body, cells, node)
+    values: object = cells
+    with suppress(ValueError):  # Most columns hold numbers alone.
+        values = np.fromiter(map(number, cells), np.float64)
+    return as_column(values, lambda row: f'{body.source.place(body.lines[row])}, "{node}"', number)
 
 
 def _number_reader(body: Table, cells: Sequence[str], node: Node) -> Callable[[str], float]:

@@ -90,7 +90,7 @@ def shift_of(contrast: Contrast, values: Floats, drift: float) -> Shift:
 def _skewed_tail(contrast: Contrast, values: Floats, score: float) -> float:
     """A few samples of a column that is mostly 0 have a long tail. A gamma curve has the same skewness."""
     centred = contrast.centred(values)
-    skewness = (contrast.switch**3).sum() * (centred**3).mean()
+    skewness = (contrast.switch**2 @ contrast.switch) * (centred**2 @ centred) / len(centred)
     skewness *= np.sign(score) / ((contrast.information * centred.var()) ** 1.5 + _TINY)
     if skewness < 0.01:
         return 0.0
@@ -104,7 +104,7 @@ def may_have_moved(contrast: Contrast, scores: Floats, measured: Floats, drift: 
     A hidden cause inflates the predicted shift, so a true effect can fall far short of it.
     """
     centred = contrast.centred(scores)
-    skew = centred**3 - 3 * centred.var() * centred
+    skew = centred * (centred**2 - 3 * centred.var())
     signs = {HINT_OF_LEVEL: (scores, measured), _HINT_OF_SHAPE: (abs(centred), skew)}
     return any(shift_of(contrast, each, drift).p_value <= hint for hint in signs for each in signs[hint])
 

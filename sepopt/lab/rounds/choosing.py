@@ -85,6 +85,11 @@ class NextExperiment(Shown):
     notes: list[str] = field(default_factory=list)
     implied: list[Pair] = field(default_factory=list)
 
+    @property
+    def interventions(self) -> list[list[Node]] | None:
+        """This round as a plan, so that `samples` and `recover` take the result as their design."""
+        return None if self.reason else [self.intervene] if self.intervene else []
+
     def to_json(self) -> dict[str, Any]:
         """The object that `next --json` prints. It is also a plan of one experiment."""
         names = [json_name(node) for node in self.intervene]
@@ -104,7 +109,7 @@ class NextExperiment(Shown):
             "edges": self.edges,
             "parts": parts,
             "implied": [[json_name(u), json_name(v)] for u, v in self.implied],
-            "interventions": None if self.reason else [names] if names else [],
+            "interventions": self.interventions and [names],
             "seconds": round(self.seconds, 4),
         } | {key: value for key, value in (("reason", self.reason), ("notes", self.notes)) if value}
 
@@ -145,19 +150,8 @@ def next_experiment(
     terms, notes = read_terms(question.graph, forbid=forbid), question.notes
     edges = question.graph.number_of_edges()
     if reason := _why_infeasible(question.graph.edges, terms.forbidden):
-        unknown = None, None, None, None
-        result = NextExperiment(
-            Status.INFEASIBLE,
-            clock.stop,
-            [],
-            *unknown,
-            edges,
-            [],
-            clock.elapsed(),
-            reason,
-            notes,
-            question.implied,
-        )
+        blank = Status.INFEASIBLE, clock.stop, list[Node](), None, None, None, None
+        result = NextExperiment(*blank, edges, [], clock.elapsed(), reason, notes, question.implied)
         return with_context(result, question.graph)
 
     whole, unit = whole_multiples(terms.costs.values())

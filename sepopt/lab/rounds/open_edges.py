@@ -60,7 +60,8 @@ def read_open_edges(
     if "tested" in bases and "given" not in bases and not is_vouched and implied_arcs(arcs, lines):
         raise InputError(
             "`recover` began this graph with no arrows, so its colliders may not be drawn, and Meek's rules "
-            f"could orient edges wrongly. {_TO_SOLVE} If no collider is missing, pass --meek."
+            f"could orient edges wrongly. {_TO_SOLVE} If no collider is missing, pass --meek. If `recover` "
+            "ignored the graph's arrows, run it again with --edges unoriented."
         )
     if knowledge is not None:
         whole = nx.DiGraph([*arcs, *lines, *((v, u) for u, v in lines)])

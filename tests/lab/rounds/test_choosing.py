@@ -128,3 +128,12 @@ def test_the_sides_of_a_hub_are_not_tried_in_every_order():
     graph.add_edges_from([("hub", v) for v in graph])
     step = next_experiment(graph, dict.fromkeys(graph, 1) | {"hub": 3})
     assert (step.status, step.worst_case) == ("optimal", 3 + 30 * 2)
+
+
+def test_each_result_is_the_next_calls_input_until_the_dag_is_found():
+    truth = nx.DiGraph(CHAIN)
+    graph, test = truth.to_undirected(), sepopt.exact_test(truth)
+    while (step := next_experiment(graph)).intervene:
+        graph = sepopt.recover(graph, step, test=test, edges="unoriented", meek=True)
+    assert set(graph.arcs) == set(truth.edges)
+    assert "given" not in {support.source for support in graph.support.values()}
