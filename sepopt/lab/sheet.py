@@ -24,7 +24,7 @@ _MOST_ROWS, _MOST_CELLS = 1_000_000, 20_000_000
 # One sample in this many is untreated. With up to four targets, every mixture is as common as that.
 _UNTREATED = 16
 _DRAWS = 20
-_HEADER = ["sample", "experiment", "targets"]
+HEADER = ["sample", "experiment", "targets"]
 
 
 @dataclass(frozen=True)
@@ -115,9 +115,9 @@ def refuse_measurements(path: FilePath, own_starts: tuple[bytes, ...] = ()) -> N
     data = Path(path).read_bytes() if Path(path).is_file() else b""
     if not data.strip() or data.removeprefix(codecs.BOM_UTF8).startswith(own_starts):
         return
-    rows = read_table(Source(str(path), data), lambda sheet: width(sheet.rows[0]) > len(_HEADER)).rows
-    if any(width(row) > len(_HEADER) for row in rows):
+    rows = read_table(Source(str(path), data), lambda sheet: width(sheet.rows[0]) > len(HEADER)).rows
+    if any(width(row) > len(HEADER) for row in rows):
         raise InputError(f"{path}: it has further columns, which may be measurements. Choose another path.")
-    is_sheet = any(list(map(heading, row[: len(_HEADER)])) == _HEADER for row in rows[:1])
+    is_sheet = any(list(map(heading, row[: len(HEADER)])) == HEADER for row in rows[:1])
     if not is_sheet and any(is_number(text) for row in rows[1:] for text in row):
         raise InputError(f"{path}: it holds numbers, which may be measurements. Choose another path.")

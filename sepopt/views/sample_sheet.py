@@ -9,12 +9,11 @@ from sepopt.core.terms import Node
 from sepopt.io.source import printable
 from sepopt.io.spreadsheet_names import csv_names
 from sepopt.io.writing import csv_text, for_excel
-from sepopt.lab.sheet import SampleSheet
+from sepopt.lab.sheet import HEADER, SampleSheet
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_COLUMNS = ("sample", "experiment", "targets")
 _MOST_LABELS = 80
 
 
@@ -28,7 +27,7 @@ def headline(sheet: SampleSheet) -> str:
 
 def table(sheet: SampleSheet) -> list[dict[str, object]]:
     rows = _rows(sheet, {node: str(node) for node in _nodes(sheet)})
-    return [dict(zip(_COLUMNS, row, strict=True)) for row in rows]
+    return [dict(zip(HEADER, row, strict=True)) for row in rows]
 
 
 def figure(sheet: SampleSheet) -> "Figure":
@@ -52,7 +51,7 @@ def as_csv(sheet: SampleSheet) -> str:
     body = csv_text(
         _rows(sheet, csv_names(_nodes(sheet))), quoting=csv.QUOTE_NONNUMERIC, lineterminator="\r\n"
     )
-    return for_excel(",".join(_COLUMNS) + "\r\n" + body)
+    return for_excel(",".join(HEADER) + "\r\n" + body)
 
 
 def as_xlsx(sheet: SampleSheet) -> bytes:
@@ -62,7 +61,7 @@ def as_xlsx(sheet: SampleSheet) -> bytes:
 
     book, file = Workbook(write_only=True), io.BytesIO()
     rows = _rows(sheet, {node: printable(str(node)) for node in _nodes(sheet)})
-    page = add_sheet(book, "Samples", _COLUMNS, [9, 12, min(100, max([12, *(len(row[2]) for row in rows)]))])
+    page = add_sheet(book, "Samples", HEADER, [9, 12, min(100, max([12, *(len(row[2]) for row in rows)]))])
     for row in rows:
         append_row(page, row)
     book.save(file)

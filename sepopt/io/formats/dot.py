@@ -11,10 +11,10 @@ from sepopt.core.errors import counted, listing
 from sepopt.core.marks import ARC, LINE, mark_of
 from sepopt.core.terms import Node
 from sepopt.io import limits
-from sepopt.io.formats.tokens import Tokens
 from sepopt.io.sketch import Sketch
 from sepopt.io.source import Source, quoted
 from sepopt.io.spellings import BASES, SYMBOLS
+from sepopt.io.syntax import Tokens
 
 Attributes = dict[str, str]
 
@@ -150,7 +150,7 @@ class _Parser:
         self.sketch.add_node(node, attributes)
         if not self.is_dot and attributes.keys() & {"l", "u"}:
             self.sketch.latent[node] = None
-        for basis in BASES:
+        for basis in () if self.is_dot else BASES:
             if names := attributes.get(f"{basis}_parents"):
                 self.parents[node, basis] = f";{names};"
         if re.search("dashed|dotted", attributes.get("style", "")):

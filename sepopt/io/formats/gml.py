@@ -5,9 +5,9 @@ import re
 
 from sepopt.core.marks import ARC, LINE, mark_of
 from sepopt.core.terms import Node
-from sepopt.io.formats.tokens import Tokens
 from sepopt.io.sketch import Sketch
 from sepopt.io.source import Source, quoted
+from sepopt.io.syntax import Tokens
 
 Items = list[tuple[str, "str | Items"]]
 
