@@ -66,9 +66,9 @@ def amount_text(value: object) -> str:
     return f"{Context(prec=1000 if ends else 17).divide(Decimal(amount.numerator), amount.denominator):f}"
 
 
-def csv_text(rows: Iterable[Iterable[object]], **dialect: Any) -> str:
+def csv_text(rows: Iterable[Iterable[object]], lineterminator: str = "\n", **dialect: Any) -> str:
     text = io.StringIO()
-    csv.writer(text, **({"lineterminator": "\n"} | dialect)).writerows(rows)
+    csv.writer(text, lineterminator=lineterminator, **dialect).writerows(rows)
     return text.getvalue()
 
 

@@ -17,11 +17,12 @@ from sepopt.lab.experiments import Experiment, Test
 
 def split_edges(dag: object, **reading: Unpack[ReadingKeywords]) -> tuple[Graph, list[Pair]]:
     """The acyclic graph of arcs among the measured nodes, and the pairs with a hidden common cause."""
-    is_pairs = isinstance(dag, list | tuple | set) and all(
+    if isinstance(dag, list | tuple | set) and all(
         isinstance(edge, str | tuple | list) and (len(edge) == 2 or isinstance(edge[-1], dict))
         for edge in dag
-    )
-    graph = graph_from(nx.DiGraph(in_order(dag)) if is_pairs else dag, **(reading | {"edges": "all"}))
+    ):
+        dag = nx.DiGraph(in_order(dag))
+    graph = graph_from(dag, **(reading | {"edges": "all"}))
     arcs = nx.DiGraph()
     arcs.add_nodes_from(graph)
     confounded: list[Pair] = []

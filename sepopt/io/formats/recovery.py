@@ -37,11 +37,11 @@ def from_json(source: Source, stored: Any) -> Sketch | None:
             f"its format is {version}, and this sepopt reads {RECOVERY_FORMAT}. Upgrade sepopt."
         )
     try:
-        rows = {
-            (row["from"], row["to"]): (str(row["mark"]), row.get("source")) for row in stored.get("pairs", ())
-        }
+        pairs = {(row["from"], row["to"]): row for row in stored.get("pairs", ())}
+        marks = {pair: str(row["mark"]) for pair, row in pairs.items()}
+        bases = {pair: row.get("source") for pair, row in pairs.items()}
         entries: list[_Entry] = [
-            (str(u), str(v), relation, *rows.get((u, v), (None, _FIRST_BASIS)), None)
+            (str(u), str(v), relation, marks.get((u, v)), bases.get((u, v), _FIRST_BASIS), None)
             for key, relation in _LISTS.items()
             for u, v in stored[key]
         ]

@@ -109,7 +109,7 @@ class NextExperiment(Shown):
             "edges": self.edges,
             "parts": parts,
             "implied": [[json_name(u), json_name(v)] for u, v in self.implied],
-            "interventions": self.interventions and [names],
+            "interventions": None if self.reason else [names] if names else [],
             "seconds": round(self.seconds, 4),
         } | {key: value for key, value in (("reason", self.reason), ("notes", self.notes)) if value}
 
