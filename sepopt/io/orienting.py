@@ -84,14 +84,10 @@ class Orientation:
 
     def _basis(self, u: Node, v: Node) -> str:
         """An arrow of an earlier round keeps its basis, so that it never passes for one that was drawn."""
+        if (u, v) in self.implied:
+            return "implied"
         basis = self.graph.get_edge_data(u, v, {}).get("basis")
-        return (
-            "implied"
-            if (u, v) in self.implied
-            else basis
-            if isinstance(basis, str) and basis in BASES
-            else "given"
-        )
+        return basis if isinstance(basis, str) and basis in BASES else "given"
 
     def _graph_of(self, pairs: dict[Pair, Marks], chosen: Graph) -> Graph:
         chosen.add_nodes_from(self.graph.nodes(data=True))

@@ -195,7 +195,7 @@ class Sketch:
         elif labels:
             self.nodes = dict.fromkeys(names.values())
             self.links = [(names[u], names[v], mark) for u, v, mark in self.links]
-            self.attributes = {(names[u], names[v]): data for (u, v), data in self.attributes.items()}
+            self.attributes = {(names.get(u), names.get(v)): data for (u, v), data in self.attributes.items()}
             self.costs = {names[node]: cost for node, cost in self.costs.items()}
             self.latent = {names[node]: None for node in self.latent}
 
