@@ -22,12 +22,7 @@ import networkx as nx
 from common import DATA, need_data, print_header, print_row, timed
 
 import sepopt
-from sepopt.core.clock import Clock
-from sepopt.core.settings import Settings
 from sepopt.graphs.generators import with_costs
-from sepopt.independent.best import BestSet
-from sepopt.independent.packed import PackedGraph
-from sepopt.independent.search import find_heaviest
 
 LIMIT = 60
 CLIQUER_LIMIT = 20
@@ -50,11 +45,6 @@ def problems():
 def by_sepopt(graph, complement=False):
     found = sepopt.max_weight_independent_set(graph, complement=complement, time_limit=LIMIT)
     return found.weight if found.status == "optimal" else None
-
-
-def by_search(packed, weights):
-    find_heaviest(packed, weights, Settings(), Clock(), best := BestSet(sum(weights)))
-    return best.weight
 
 
 def is_network(graph):
@@ -138,22 +128,36 @@ def networks():
     print(f"\nAgainst the edge model: {geometric_mean(ratios):.1f}× in geometric mean.")
 
 
+def guises(graph, folder):
+    """The same problem as callers may hold it, each with the factor by which its weights are smaller."""
+    yield graph, 1
+    for factor in (100, 7):
+        named = nx.relabel_nodes(graph, "n{}".format)
+        nx.set_node_attributes(named, {v: cost / factor for v, cost in named.nodes(data="cost")}, "cost")
+        yield named, factor
+    write_dimacs(path := Path(folder) / "sparse.col", graph, complement=True)
+    yield sepopt.read_graph(path), 1
+
+
 def sparse():
-    """KaMIS gets its own arrays. "Search" is sepopt from its own arrays on; "call" starts from networkx."""
-    print_header("100,000 nodes", "optimum", "KaMIS, s", "search, s", "ratio", "call, s", "ratio")
+    """KaMIS gets its own arrays and whole weights. It is timed again beside each call."""
+    titles = "numbered", "named, decimals", "named, long floats", "from `read_graph`"
+    print_header("100,000 nodes", "optimum", *(f"{title}: s, KaMIS s, ratio" for title in titles))
     n = 100_000
     for name, draw in (
         ("random, mean degree 2.5", lambda: nx.gnm_random_graph(n, 5 * n // 4, seed=0)),
         ("random, mean degree 3", lambda: nx.gnm_random_graph(n, 3 * n // 2, seed=0)),
         ("scale-free, mean degree 4", lambda: nx.barabasi_albert_graph(n, 2, seed=0)),
     ):
-        by_sepopt(graph := weighted(draw()))
-        weights = [cost for _, cost in graph.nodes(data="cost")]
-        runs = timed(by_search, PackedGraph(graph, Clock()), weights), timed(by_sepopt, graph)
-        kamis, theirs = timed(kamis_on(graph)) if find_spec("chszlablib") else (None, math.nan)
-        require_agreement(name, range(sum(weights)), kamis, *(optimum for optimum, _ in runs))
-        cells = [cell for run in runs for cell in (shown(*run), f"{theirs / run[1]:.2f}")]
-        print_row(name, runs[1][0], f"{theirs:.3g}", *cells)
+        optimum, cells = by_sepopt(graph := weighted(draw())), []
+        peer = kamis_on(graph) if find_spec("chszlablib") else None
+        with tempfile.TemporaryDirectory() as folder:
+            for guise, factor in guises(graph, folder):
+                ours, seconds = timed(by_sepopt, guise)
+                kamis, theirs = timed(peer) if peer else (None, math.nan)
+                require_agreement(name, [optimum], kamis, ours and round(ours * factor))
+                cells.append(f"{shown(ours, seconds)}, {theirs:.3g}, {theirs / seconds:.2f}")
+        print_row(name, optimum, *cells)
 
 
 def dense():

@@ -2,26 +2,28 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from fractions import Fraction
-from itertools import chain
+from itertools import compress
 from math import comb
 from typing import Unpack
 
+import numpy as np
+
 from sepopt.approx.catalogue import SET_METHODS, run_set_method
-from sepopt.core.amounts import Amount, plain, whole_multiples, whole_number
+from sepopt.core.amounts import Amount, plain, whole_number
 from sepopt.core.clock import Clock
 from sepopt.core.errors import InputError, VerificationError, counted, did_you_mean, listing
-from sepopt.core.problem import FLOAT_TOLERANCE, Problem
+from sepopt.core.problem import Problem
 from sepopt.core.result import Status
 from sepopt.core.settings import Settings, check_search_settings
 from sepopt.core.shown import with_context
-from sepopt.core.terms import Graph, Node, Terms, read_epsilon, read_terms
+from sepopt.core.terms import Graph, Node, read_epsilon, read_terms
 from sepopt.independent.best import BestSet
 from sepopt.independent.bounds import cover_bound, extended, greedy_set
 from sepopt.independent.complement import complement_of, find_heaviest_clique
 from sepopt.independent.packed import PackedGraph
 from sepopt.independent.result import IndependentSetResult
 from sepopt.independent.search import TECHNIQUES, find_heaviest
+from sepopt.independent.weights import Weights, read_weights
 from sepopt.io.atomic import check_writable
 from sepopt.io.reading import ReadingKeywords, graph_from, notices_of
 from sepopt.io.source import FilePath
@@ -96,18 +98,15 @@ def max_weight_independent_set(
 
         check_writable(certificate)
     clock = Clock(time_limit if certificate is None else search_limit(time_limit))
-    terms = read_terms(known)
-    if terms.forbidden:
-        nodes = listing(sorted(terms.forbidden, key=str), 5)
-        raise InputError(f"The weight of {nodes} is infinite. Give every node a finite weight.")
-    problem = _nodes_only(terms)
-    best = BestSet(sum(problem.weights), members=[] if method == "exact" else None)
+    is_own_search = method == "exact" and solver == "auto"
+    weights = read_weights(known, may_round=is_own_search and certificate is None)
+    best = BestSet(sum(weights.multiples), members=[] if method == "exact" else None)
     best.notes += notices_of(known, graph)
-    clock.run(lambda: _run(known, problem, complement, method, settings, clock, best))
+    clock.run(lambda: _run(known, weights, complement, method, settings, clock, best))
     # A copy, since work that was stopped may still write to it.
-    result = _verified(known, terms, problem, bool(complement), method, replace(best), clock)
+    result = _verified(known, weights, bool(complement), method, replace(best), clock)
     if certificate is not None:
-        result = certify_set(result, known, terms, complement, certificate, time_limit)
+        result = certify_set(result, known, read_terms(known), complement, certificate, time_limit)
     return with_context(result, known)
 
 
@@ -131,42 +130,36 @@ def _check_choices(method: str, settings: Settings) -> None:
         raise InputError(f'There is no technique "{name}" to disable. They are {listing(TECHNIQUES, 20)}.')
 
 
-def _nodes_only(terms: Terms) -> Problem:
-    """The edges are read later, against the clock, and the default search needs no list of them."""
-    weights, unit = whole_multiples(terms.costs.values())
-    tolerance = FLOAT_TOLERANCE if terms.costs_are_rounded else Fraction(0)
-    return Problem(list(terms.costs), weights, [], [], unit=unit, tolerance=tolerance)
-
-
 def _run(
     graph: Graph,
-    problem: Problem,
+    weighed: Weights,
     complement: bool,
     method: str,
     settings: Settings,
     clock: Clock,
     best: BestSet,
 ) -> None:
-    packed, weights = PackedGraph(graph, clock), problem.weights
+    packed, weights = PackedGraph(graph, clock, settings.uses("compiled")), weighed.multiples
     if method == "exact" and settings.solver == "auto":
         find = find_heaviest_clique if complement else find_heaviest
-        find(packed, weights, settings, clock, best, problem.tolerance)
+        # The other half is for the rounding of the weights.
+        find(packed, weights, settings, clock, best, weighed.tolerance / 2)
         return
     neighbours = _complement(list(packed), clock) if complement else list(packed)
     if method != "exact":
         best.tighten(cover_bound(neighbours, weights, clock))
         edges = [(u, v) for u, adjacent in enumerate(neighbours) for v in sorted(adjacent) if u < v]
-        run_set_method(
-            method, replace(problem, edges=edges, importance=[1] * len(edges)), settings, clock, best
-        )
+        problem = Problem(list(graph), list(weights), edges, [1] * len(edges))
+        problem = problem.changed(unit=weighed.unit, tolerance=weighed.tolerance)
+        run_set_method(method, problem, settings, clock, best)
         return
 
     from sepopt.independent.program import solve_program
 
     # A second opinion borrows no bound from the search: only a set to beat.
     best.offer(greedy_set(neighbours, weights), weights)
-    solve_program(neighbours, weights, settings, clock, best, problem.tolerance)
-    best.offer(extended(best.members or (), neighbours, range(problem.n)), weights)
+    solve_program(neighbours, weights, settings, clock, best, weighed.tolerance)
+    best.offer(extended(best.members or (), neighbours, range(len(weights))), weights)
 
 
 def _complement(neighbours: list[set[int]], clock: Clock) -> list[set[int]]:
@@ -181,15 +174,17 @@ def _complement(neighbours: list[set[int]], clock: Clock) -> list[set[int]]:
 
 def _verified(
     graph: Graph,
-    terms: Terms,
-    problem: Problem,
+    weights: Weights,
     complement: bool,
     method: str,
     best: BestSet,
     clock: Clock,
 ) -> IndependentSetResult:
-    members = list(map(problem.names.__getitem__, sorted(set(best.members or ()))))
-    weight, bound = sum(map(terms.costs.__getitem__, members)), best.bound * problem.unit
+    marks = np.zeros(len(graph), np.bool_)
+    marks[np.fromiter(best.members or (), np.intp)] = True
+    is_member = marks.tobytes()
+    members = list(compress(graph, is_member))
+    weight, bound = weights.add_up(compress(weights.given, is_member)), best.bound * weights.unit
     inner_edges = _edges_among(graph, members)
     if complement:
         inner_edges = comb(len(members), 2) - inner_edges
@@ -203,7 +198,7 @@ def _verified(
     status = Status.FEASIBLE
     if best.members is None:
         status = Status.UNKNOWN
-    elif not inner_edges and weight >= bound * (1 - problem.tolerance):
+    elif not inner_edges and weight >= bound * (1 - weights.tolerance):
         status = Status.OPTIMAL
     return IndependentSetResult(
         method,
@@ -222,7 +217,7 @@ def _verified(
 
 
 def _edges_among(graph: Graph, members: list[Node]) -> int:
-    inside = set(members)
-    if inside.isdisjoint(chain.from_iterable(map(graph._adj.__getitem__, members))):
+    if set[Node]().union(*map(graph._adj.__getitem__, members)).isdisjoint(members):
         return 0
+    inside = set(members)
     return len({frozenset((u, v)) for u in inside for v in graph[u] if v in inside and v != u})

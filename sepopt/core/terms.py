@@ -1,9 +1,12 @@
 """What the user asked for, validated and still in the user's own node names."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
+from operator import itemgetter
 from typing import Any
 
 from sepopt.core.amounts import Amount, Exact, are_exact, exact, is_infinite, is_rounded, whole_number
@@ -104,29 +107,60 @@ def adjacent_pairs(graph: Graph) -> list[Pair]:
     return pairs
 
 
+class CostedNodes(Mapping[Node, dict[str, Any]]):
+    """A graph's node attributes with other `costs`, in its order. Each node's are copied when asked for."""
+
+    def __init__(self, attributes: Mapping[Node, dict[str, Any]], costs: list[Any]) -> None:
+        self.costs, self._attributes = costs, dict(attributes)
+
+    @cached_property
+    def _cost_of(self) -> dict[Node, Any]:
+        return dict(zip(self._attributes, self.costs, strict=True))
+
+    def __getitem__(self, node: Node) -> dict[str, Any]:
+        return self._attributes[node] | {"cost": self._cost_of[node]}
+
+    def __contains__(self, node: object) -> bool:
+        return node in self._attributes
+
+    def __iter__(self) -> Iterator[Node]:
+        return iter(self._attributes)
+
+    def __len__(self) -> int:
+        return len(self._attributes)
+
+
 def given_costs(graph: Graph, cost: object) -> dict[Node, Any]:
+    return dict(zip(graph, costs_in_order(graph, cost), strict=True))
+
+
+def costs_in_order(graph: Graph, cost: object = "cost") -> list[Any]:
+    """Each node's cost as it was given, from an attribute or a mapping. None is 1 each."""
     if cost is None:
-        return dict.fromkeys(graph, 1)
+        return [1] * len(graph)
     if isinstance(cost, str):
-        given = {node: data[cost] for node, data in graph.nodes(data=True) if cost in data}
-        if len(given) == len(graph):
-            return given
-        if not given and (cost == "cost" or len(graph) == 0):
-            return dict.fromkeys(graph, 1)
+        attributes = graph._node  # The public view is several times slower.
+        if cost == "cost" and isinstance(attributes, CostedNodes):
+            return attributes.costs
+        with suppress(KeyError):
+            return list(map(itemgetter(cost), attributes.values()))
+        given = {node: data[cost] for node, data in attributes.items() if cost in data}
+        if not given and cost == "cost":
+            return [1] * len(graph)
         if not given:
             raise InputError(f'No node has the attribute "{cost}". Name another, or pass None for 1 each.')
     elif hasattr(cost, "items"):
-        given = dict(cost.items())
+        given = cost if type(cost) is dict else dict(cost.items())
     else:
         raise InputError(
             "Costs must be a file, a data frame, a mapping from node to cost, or an attribute name."
         )
+    with suppress(KeyError):
+        return list(map(given.__getitem__, graph))
     missing = [node for node in graph if node not in given]
-    if missing:
-        hint = did_you_mean(missing[0], [node for node in given if node not in graph])
-        without = f"{counted(len(missing), 'node')}: {listing(missing, 5)}"
-        raise InputError(f"No cost for {without}. Give every node a cost.{hint}")
-    return {node: given[node] for node in graph}
+    hint = did_you_mean(missing[0], [node for node in given if node not in graph])
+    without = f"{counted(len(missing), 'node')}: {listing(missing, 5)}"
+    raise InputError(f"No cost for {without}. Give every node a cost.{hint}")
 
 
 def _forbidden(graph: Graph, forbid: Iterable[Node] | None) -> set[Node]:

@@ -1,5 +1,6 @@
 """Chordal graphs: every cycle of four or more nodes has a chord."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 
@@ -9,12 +10,13 @@ def elimination_order(neighbours: Sequence[set[int]]) -> list[int] | None:
     Maximum cardinality search (Tarjan and Yannakakis 1984), in O(n + edges). It stops at the first
     node that shows the graph not to be chordal.
     """
-    earlier: list[list[int]] = [[] for _ in neighbours]
-    visited = [False] * len(neighbours)
+    n = len(neighbours)
+    earlier: defaultdict[int, list[int]] = defaultdict(list)
+    visited = [False] * n
     # by_count[k] has the nodes with k visited neighbours, and stale entries of nodes that moved up.
-    by_count = [list(reversed(range(len(neighbours))))]
+    by_count = [list(reversed(range(n)))]
     order: list[int] = []
-    while len(order) < len(neighbours):
+    while len(order) < n:
         if not by_count[-1]:
             by_count.pop()
             continue
@@ -22,16 +24,16 @@ def elimination_order(neighbours: Sequence[set[int]]) -> list[int] | None:
         if visited[v]:
             continue
         # The last visited neighbour's own earlier neighbours are already known to form a clique.
-        if len(earlier[v]) > 1 and not neighbours[earlier[v][-1]].issuperset(earlier[v][:-1]):
+        if len(before := earlier.pop(v, [])) > 1 and not neighbours[before[-1]].issuperset(before[:-1]):
             return None
         visited[v] = True
         order.append(v)
         for u in neighbours[v]:
             if not visited[u]:
-                earlier[u].append(v)
-                if len(earlier[u]) == len(by_count):
+                (seen := earlier[u]).append(v)
+                if len(seen) == len(by_count):
                     by_count.append([])
-                by_count[len(earlier[u])].append(u)
+                by_count[len(seen)].append(u)
     return order[::-1]
 
 

@@ -23,7 +23,7 @@ class BestSet:
 
     def offer(self, members: list[int], weights: Sequence[int]) -> None:
         """Keep the set unless it is lighter. A later set of the same weight may be a larger one."""
-        weight = sum(map(weights.__getitem__, members))
+        weight = sum([weights[v] for v in members])
         if weight > self.weight or (weight == self.weight and self.members is not None):
             self.members, self.weight = members, weight
 

@@ -26,9 +26,8 @@ reduce, lift = kernel(rules.reduce), kernel(rules.lift)
 def are_rules_ready() -> bool:
     if all(getattr(compiled, "signatures", None) for compiled in (reduce, lift)):
         return True
-    array = np.zeros(0, np.int64)
-    state = rules.State._make([array] * len(rules.State._fields))
-    return is_ready(lift, state, array) and is_ready(reduce, state, 0, True)
+    state = rules.State._make(np.zeros(0, f"int{bits}") for bits in rules.BITS.values())
+    return is_ready(lift, state, state.queued) and is_ready(reduce, state, 0, True)
 
 
 @kernel

@@ -40,38 +40,39 @@ class Reduction:
         self.is_compiled = (
             settings.uses("compiled")
             and sum(weights) < 1 << 62
+            and n + used < 1 << 28
             and (n + used >= _LEAST_TO_LOAD or (n + used >= _LEAST_IF_LOADED and is_loaded()))
         )
-        zeros, copy = self._zeros, self._copy
-        self._state = g = rules.State(
-            weight=copy(weights),
-            degree=copy(np.diff(bounds)),
-            ends=zeros(4 * used + 64),
-            start=copy(bounds[:-1]),
-            stop=copy(bounds[1:]),
-            limit=copy(bounds[1:]),
-            edges=zeros(4 * used + 1),
-            is_hashed=zeros(n),
-            by_neighbours=zeros(4 * n),
-            queues=zeros(3 * n),
-            queued=zeros(n),
-            steps=zeros(4 * n),
-            tally=zeros(rules.COUNTS),
+        ring = 1 << n.bit_length()
+        sizes = dict.fromkeys(rules.State._fields, n) | {
+            "ends": 4 * used + 64,
+            "edges": 4 * used + 1,
+            "by_neighbours": 4 * n,
+            "queues": 3 * ring,
+            "queued": ring,
+            "steps": 4 * n,
+            "tally": rules.COUNTS,
+        }
+        self._state = g = rules.State._make(
+            self._zeros(size, rules.BITS[name]) for name, size in sizes.items()
         )
-        g.ends[:used] = copy(ends)
+        copy = self._in_own_form
+        g.weight[:], g.degree[:], g.ends[:used] = copy(weights), copy(np.diff(bounds)), copy(ends)
+        g.start[:] = copy(bounds[:-1])
+        g.stop[:] = g.limit[:] = copy(bounds[1:])
         g.tally[rules.FREE] = used
         g.tally[rules.JOINS_LEFT] = used  # The table of edges then stays a quarter empty.
         g.tally[rules.PATIENCE] = 1000 + used // 32
         g.tally[rules.RULES_ON] = sum(1 << i for i, rule in enumerate(rules.RULES) if settings.uses(rule))
         self._runner: Any = rules
 
-    def _zeros(self, size: int) -> Any:
-        return np.zeros(size, np.int64) if self.is_compiled else [0] * size
+    def _zeros(self, size: int, bits: int = 8) -> Any:
+        return np.zeros(size, f"int{bits}") if self.is_compiled else [0] * size
 
-    def _copy(self, values: Any) -> Any:
+    def _in_own_form(self, values: Any) -> Any:
         if self.is_compiled:
-            return np.array(values, np.int64)
-        return values.tolist() if isinstance(values, np.ndarray) else list(values)
+            return np.asarray(values, np.int64)
+        return values.tolist() if isinstance(values, np.ndarray) else values
 
     @property
     def gain(self) -> int:

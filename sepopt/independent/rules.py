@@ -36,16 +36,26 @@ class State(NamedTuple):
     edges: Ints  # A hash table of the long lists that have been searched, which are `is_hashed`.
     is_hashed: Ints
     by_neighbours: Ints  # A hash table of nodes, counted from 1.
-    queues: Ints  # Three rings of n places, by degree. `queued` has a bit for each.
+    queues: Ints  # Three rings, by degree. `queued` has a bit for each, and is as long as one: a power of 2.
     queued: Ints
     steps: Ints  # Pairs (node, leader), for `lift`.
     tally: Ints
 
 
+# On a large graph the rules mostly wait for memory, so a compiled field has no more bits than it needs.
+BITS = dict.fromkeys(State._fields, 32) | {
+    "weight": 64,
+    "edges": 64,
+    "tally": 64,
+    "is_hashed": 8,
+    "queued": 8,
+}
+
+
 def reduce(g: State, work: int, everywhere: bool) -> bool:
     """Apply the rules around what has changed, for about this much work. True once none applies."""
-    n, tally = len(g.weight), g.tally
-    for v in range(n if everywhere else 0):
+    ring, tally = len(g.queued), g.tally
+    for v in range(len(g.weight) if everywhere else 0):
         _enqueue(g, v, 0)
     while work > 0:
         # Low degrees go first: they are cheap, and spare a hub from being read again and again.
@@ -54,8 +64,12 @@ def reduce(g: State, work: int, everywhere: bool) -> bool:
             level += 1
             if level == 3:
                 return True
-        v = g.queues[level * n + tally[_HEAD + level] % n]
-        tally[_HEAD + level] += 1
+        if level:
+            v = g.queues[level * ring + (tally[_HEAD + level] & ring - 1)]
+            tally[_HEAD + level] += 1
+        else:  # The latest first, while what lies around it is still in the processor's cache.
+            tally[_TAIL] -= 1
+            v = g.queues[tally[_TAIL]]
         g.queued[v] ^= 1 << level
         degree = g.degree[v]
         work -= 2 + degree + degree * degree // 32
@@ -236,11 +250,11 @@ def _record(g: State, v: int, leader: int) -> None:
 
 
 def _enqueue(g: State, v: int, lowest: int) -> None:
-    degree, n = g.degree[v], len(g.weight)
+    degree, ring = g.degree[v], len(g.queued)
     level = lowest if degree <= 2 else 1 if degree <= _SHORT else 2
     if not g.queued[v] >> level & 1:
         g.queued[v] |= 1 << level
-        g.queues[level * n + g.tally[_TAIL + level] % n] = v
+        g.queues[level * ring + (g.tally[_TAIL + level] & ring - 1)] = v
         g.tally[_TAIL + level] += 1
 
 

@@ -12,6 +12,8 @@ import time
 from collections.abc import Sequence
 from fractions import Fraction
 
+import numpy as np
+
 from sepopt.core.clock import Clock
 from sepopt.core.settings import Settings
 from sepopt.graphs.chordal import elimination_order
@@ -49,7 +51,8 @@ def find_heaviest(
     is_vast = isinstance(neighbours, PackedGraph) and (
         n >= _LEAST_NODES_UNTESTED and len(neighbours.ends) <= _MOST_DEGREE_UNTESTED * n
     )
-    if settings.uses("chordal") and not is_vast and (order := elimination_order(sets := list(neighbours))):
+    if settings.uses("chordal") and not is_vast and (order := elimination_order(neighbours)):
+        sets = list(neighbours)
         best.offer(extended(along_order(sets, weights, order), sets, range(n)), weights)
         best.tighten(best.weight)
         return
@@ -107,7 +110,9 @@ class _Search:
         reduction, neighbours = self._reduction, self._neighbours
         members = reduction.lift(v for part, best in self._parts or () for v in part.named(best))
         others: Sequence[int] = range(len(neighbours))
-        if isinstance(neighbours, PackedGraph):
+        if self._parts == [] and np.all(self._weights):
+            others = ()  # The rules alone gave a heaviest set, and any other node would add to it.
+        elif isinstance(neighbours, PackedGraph):
             others = neighbours.undominated(members)
         if others:
             members = extended(

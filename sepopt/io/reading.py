@@ -14,7 +14,7 @@ import networkx as nx
 
 from sepopt.core.amounts import Exact, exact, is_infinite
 from sepopt.core.errors import InputError, counted, listing
-from sepopt.core.terms import Graph, Importance, Node, Pair, given_costs
+from sepopt.core.terms import CostedNodes, Graph, Importance, Node, Pair, costs_in_order, given_costs
 from sepopt.graphs.knowledge import Knowledge
 from sepopt.io.costs import (
     cost_table,
@@ -138,8 +138,8 @@ def graph_from(
     )
     if not (is_plain and _is_ready(graph)) or _is_table(graph, costs):
         graph = read_graph(graph, None if is_default else costs, **reading)
-        return graph if costs is not None else _with_costs(graph, dict.fromkeys(graph, 1), keep_notices=True)
-    return graph if is_default else _with_costs(graph, given_costs(graph, costs))
+        return graph if costs is not None else _with_costs(graph, None, keep_notices=True)
+    return graph if is_default else _with_costs(graph, costs)
 
 
 def to_graph(graph: object) -> Graph:
@@ -268,10 +268,10 @@ def _is_table(graph: object, costs: object) -> bool:
     return _is_frame(costs) or (_is_path(costs) and not _is_attribute(graph, costs))
 
 
-def _with_costs(graph: Graph, costs: Mapping[Node, object], keep_notices: bool = False) -> Graph:
+def _with_costs(graph: Graph, costs: object, keep_notices: bool = False) -> Graph:
     """A view that shares the graph's edges, since copying a million takes seconds."""
     view = graph.copy(as_view=True)
-    view._node = {node: data | {"cost": costs[node]} for node, data in graph.nodes(data=True)}
+    view._node = CostedNodes(graph._node, costs_in_order(graph, costs))
     view.graph = graph.graph if keep_notices else graph.graph | {"notices": []}
     return view
 

@@ -50,18 +50,16 @@ def add_variables(highs: Any, costs: Sequence[float] | np.ndarray) -> None:
     checked(highs.addCols(count, np.array(costs, float), *bounds, 0, nowhere, nowhere, np.zeros(0)))
 
 
-def add_rows(highs: Any, model: Model, first: int = 0) -> None:
-    """Add the model's rows from the `first` on."""
-    begin = model.starts[first]
+def add_rows(highs: Any, model: Model) -> None:
     checked(
         highs.addRows(
-            len(model.low) - first,
-            np.array([-math.inf if low is None else low for low in model.low[first:]], float),
-            np.array([math.inf if high is None else high for high in model.high[first:]], float),
-            len(model.variables) - begin,
-            np.array(model.starts[first:-1], np.int32) - begin,
-            np.array(model.variables[begin:], np.int32),
-            np.array(model.coefficients[begin:], float),
+            len(model.low),
+            np.array([-math.inf if low is None else low for low in model.low], float),
+            np.array([math.inf if high is None else high for high in model.high], float),
+            len(model.variables),
+            np.array(model.starts[:-1], np.int32),
+            np.array(model.variables, np.int32),
+            np.array(model.coefficients, float),
         )
     )
 

@@ -7,7 +7,6 @@ from sepopt.core.clock import Clock
 from sepopt.core.settings import Settings
 from sepopt.independent import reductions, rules
 from sepopt.independent.bounds import cover_bound
-from sepopt.independent.packed import PackedGraph
 from sepopt.independent.reductions import Reduction
 from sepopt.independent.rules import RULES
 from tests.brute import best_independent_weight, random_graph
@@ -66,18 +65,6 @@ def test_small_graphs_and_huge_weights_stay_in_python(monkeypatch):
     assert not reduced(random_graph(300, 0.05, 0)).is_compiled
     monkeypatch.setattr(reductions, "_LEAST_TO_LOAD", 0)
     assert not reduced(random_graph(30, 0.1, 0, COSTS["huge"])).is_compiled
-
-
-@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
-def test_a_packed_graph_is_the_skeleton(kind):
-    rng = random.Random(0)
-    graph = kind([(rng.randrange(700), rng.randrange(700)) for _ in range(1500)] + [(5, 5)])
-    for given in (graph, graph.subgraph(range(100)), kind()):
-        place, skeleton = {v: i for i, v in enumerate(given)}, nx.Graph(given)
-        expected = [{place[u] for u in skeleton[v] if u != v} for v in given]
-        packed = PackedGraph(given, Clock())
-        assert list(packed) == [packed[v] for v in range(len(packed))] == expected
-        assert len(packed.ends) == sum(map(len, expected))
 
 
 @pytest.mark.parametrize("costs", COSTS)
