@@ -42,12 +42,13 @@ def quick_bound(problem: Problem, check: Callable[[], object] = lambda: None) ->
             clique = grow_clique(unspent, [v], left.__getitem__)
             if not (ones := ones_needed(clique)):
                 break
-            share = min(left[u] for u in clique)
+            share = min(map(left.__getitem__, clique))
             bound += share * ones
             for u in clique:
                 left[u] -= share
-                for other in () if left[u] else neighbours[u]:
-                    unspent[other].discard(u)
+                if not left[u]:
+                    for other in unspent[u]:
+                        unspent[other].discard(u)
     return bound
 
 

@@ -1,7 +1,7 @@
 """What every formulation shares: which weights a row needs, the allowance and the size cap."""
 
 from collections.abc import Callable, Iterator
-from functools import lru_cache
+from functools import cache
 from math import comb
 
 from sepopt.core.problem import BACKWARD, EITHER, FORWARD, Edge, Problem
@@ -32,18 +32,22 @@ def weight_ranges(problem: Problem) -> list[range]:
         heaviest = min(heaviest, 1)
     if problem.needs:
         return _mixed_ranges(problem, 0 if problem.max_size == 0 else heaviest)
-    ranges = []
-    for v, adjacent in enumerate(problem.neighbours):
-        if not adjacent or v in problem.forbidden or problem.max_size == 0:
-            ranges.append(range(1))
-        elif problem.strong:
+
+    @cache
+    def of_degree(degree: int) -> range:
+        if not degree or problem.max_size == 0:
+            return range(1)
+        if problem.strong:
             # The zero row lies below every other, so it loses all its edges.
-            ranges.append(range(0 if problem.allowance or not heaviest else 1, heaviest + 1))
-        elif problem.max_size is None:
+            return range(0 if problem.allowance or not heaviest else 1, heaviest + 1)
+        if problem.max_size is None:
             # Its d neighbours leave one of the d + 1 lightest vectors free.
-            ranges.append(range(min(heaviest, _weight_of_nth_lightest(m, len(adjacent) + 1)) + 1))
-        else:
-            ranges.append(range(heaviest + 1))
+            return range(min(heaviest, _weight_of_nth_lightest(m, degree + 1)) + 1)
+        return range(heaviest + 1)
+
+    ranges = list(map(of_degree, map(len, problem.neighbours)))
+    for v in problem.forbidden:
+        ranges[v] = range(1)
     return ranges
 
 
@@ -81,7 +85,6 @@ def held_nodes(problem: Problem) -> set[int]:
     return {u for u, _ in one_way_needs(problem)}
 
 
-@lru_cache(maxsize=4096)
 def _weight_of_nth_lightest(m: int, place: int) -> int:
     weight = 0
     while weight < m and (place := place - comb(m, weight)) > 0:

@@ -40,7 +40,7 @@ def grow_clique(
 ) -> Clique:
     """Extend a non-empty clique to a maximal one, taking the highest scores first."""
     clique = list(seed)
-    candidates = set.intersection(*(neighbours[v] for v in clique))
+    candidates = set.intersection(*map(neighbours.__getitem__, clique))
     for v in sorted(candidates, key=score, reverse=True):
         if v in candidates:
             clique.append(v)
