@@ -60,7 +60,7 @@ class Reduction:
         g.weight[:], g.degree[:], g.ends[:used] = copy(weights), copy(np.diff(bounds)), copy(ends)
         g.start[:] = copy(bounds[:-1])
         g.stop[:] = g.limit[:] = copy(bounds[1:])
-        g.tally[rules.FREE] = used
+        g.tally[rules.FREE], g.tally[rules.LONGEST_FOLD] = used, n
         g.tally[rules.JOINS_LEFT] = used  # The table of edges then stays a quarter empty.
         g.tally[rules.PATIENCE] = 1000 + used // 32
         g.tally[rules.RULES_ON] = sum(1 << i for i, rule in enumerate(rules.RULES) if settings.uses(rule))

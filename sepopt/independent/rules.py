@@ -14,7 +14,8 @@ RULES = ("neighbourhood", "simplicial", "fold", "domination", "twins")
 _NEIGHBOURHOOD, _SIMPLICIAL, _FOLD, _DOMINATION, _TWINS = 1, 2, 4, 8, 16
 
 # The places in `State.tally`. The three queues have a head and a tail each.
-GAIN, STEPS, RULES_ON, FREE, JOINS_LEFT, PATIENCE, _HEAD, _TAIL, COUNTS = 0, 1, 2, 3, 4, 5, 6, 9, 12
+GAIN, STEPS, RULES_ON, FREE, JOINS_LEFT, PATIENCE, LONGEST_FOLD = range(7)
+_HEAD, _TAIL, COUNTS = 7, 10, 13
 
 # Folding copies the edges of one neighbour to the other, which pays only if they are few.
 _MOST_COPIED_EDGES = 8
@@ -170,10 +171,15 @@ def _fold(g: State, v: int, a: int, b: int) -> bool:
     # From the upper end on, the merged node would not have a positive weight.
     if not weights[a] <= weight < weights[a] + weights[b] or (degree[b] > _MOST_COPIED_EDGES and not merges):
         return False
+    if degree[b] > min(g.tally[JOINS_LEFT], g.tally[LONGEST_FOLD]):
+        return False
     room = 4 * (degree[a] + degree[b] + 2)
     for u in g.ends[g.start[b] : _tidy(g, b)]:
         room += 2 * degree[u] + 2
-    if g.tally[FREE] + room > len(g.ends) or g.tally[JOINS_LEFT] < degree[b]:
+    if g.tally[FREE] + room > len(g.ends):
+        # Else two hubs would be measured again for each neighbour that they share.
+        if degree[b] > _SHORT:
+            g.tally[LONGEST_FOLD] = degree[b] // 2
         return False
     _collect(g, v)
     _record(g, b, a)

@@ -48,6 +48,14 @@ def test_with_every_rule_off_only_weightless_nodes_go():
     assert reduced(graph, RULES).kept() == [v for v, cost in graph.nodes(data="cost") if cost]
 
 
+def test_two_hubs_are_not_read_again_for_each_shared_neighbour(monkeypatch):
+    graph, tidy, read = nx.complete_bipartite_graph(2, 600), rules._tidy, []
+    nx.set_node_attributes(graph, 1, "cost")
+    monkeypatch.setattr(rules, "_tidy", lambda g, v: read.append(g.degree[v]) or tidy(g, v))
+    assert reduced(graph, ["compiled"]).gain == 600
+    assert sum(read) < 30 * 600
+
+
 def test_the_compiled_rules_take_the_same_steps(monkeypatch):
     monkeypatch.setattr(reductions, "_LEAST_TO_LOAD", 0)
     for seed in range(9):
