@@ -30,19 +30,22 @@ def quick_designs(problem: Problem, clock: Clock) -> Iterator[Rows]:
         range(problem.n), key=lambda v: -problem.weights[v] / heaviest / (len(neighbours[v]) + 1)
     )
     designs: list[Rows] = []
-    for classes in _colourings(problem, by_worth):
+    for attempt, classes in enumerate(_colourings(problem, by_worth)):
         rows = rows_from_classes(problem, classes)
         is_design = rows is not None and problem.admits(rows)
         if rows is not None and is_design:
             designs.append(rows)
             yield rows
+            # Here fewer colours gain less than heeding the costs did, and each node has neighbours of all
+            # earlier colours, which leaves a descent next to nothing.
+            if problem.kind == "separating" and problem.is_plain and not attempt:
+                return
         if not is_design or problem.needs is not None:
             for rows in _first_fits(problem, classes):
                 if problem.admits(rows):
                     designs.append(rows)
                 yield rows
-        # Fewer colours make a strong design cheaper. A separating one gains more from heeding the costs.
-        if designs and (problem.n > 20_000 or (is_design and problem.kind == "separating")):
+        if designs and problem.n > 20_000:
             break
     if designs:
         clock.check()
