@@ -13,6 +13,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -22,6 +23,7 @@ import networkx as nx
 from common import DATA, need_data, print_header, print_row, timed
 
 import sepopt
+from sepopt.core import compiler
 from sepopt.graphs.generators import with_costs
 
 LIMIT = 60
@@ -237,5 +239,7 @@ if __name__ == "__main__":
     chosen = parser.parse_args().only or PARTS
     by_sepopt(weighted(nx.gnp_random_graph(150, 0.2, seed=0)))
     by_sepopt(weighted(nx.cycle_graph(50_000)))
+    while compiler.is_busy():  # Some kernels are done without until they are ready.
+        time.sleep(0.1)
     for part in chosen:
         PARTS[part]()
