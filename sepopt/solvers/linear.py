@@ -1,6 +1,7 @@
 """The linear relaxation of a growing model, with bounds that do not rest on the solver's tolerances."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import highspy
@@ -18,6 +19,8 @@ Fixing = NDArray[np.int8]
 FREE = -1
 _Status = highspy.HighsModelStatus
 _OK = highspy.HighsStatus.kOk
+# A row leaves the solver once it has had no dual for this many solves. Most cuts bind only for a while.
+_IDLE_SOLVES = 25
 _NOTHING_FIXED: Fixing = np.zeros(0, np.int8)
 
 
@@ -53,25 +56,33 @@ class Relaxation:
         self.own_rows = 0
         self._fixing = _NOTHING_FIXED
         self._rows, self._taken = SparseRows(), 0
+        # The rows that the solver holds, in its order; and for every row, the last solve that needed it.
+        self._held, self._needed_at = np.zeros((2, 0), np.intp)
+        self._solves = 0
         self._is_cut = np.zeros(0, bool)
 
     def solve(self, fixing: Fixing | None = None, below: int | None = None) -> Relaxed:
         """Solve from the last basis, with whatever the model has gained since."""
         self.add_variables()
+        self._solves += 1
+        if not self._solves % _IDLE_SOLVES:
+            self._shelve(self._needed_at < self._solves - _IDLE_SOLVES)
         if len(self.model.low) > self._taken and len(self.costs):
             self._add_rows(self.model, self._taken)
             self._taken = len(self.model.low)
         self._fix(_NOTHING_FIXED if fixing is None else fixing)
-        status = self._run()
-        if status == _Status.kOptimal:
+        while (status := self._run()) == _Status.kOptimal:
             solution = self.highs.getSolution()
             point = np.array(solution.col_value[: len(self.costs)])
-            return self.bounded(point, np.array(solution.row_dual))
+            relaxed = self.bounded(point, duals := self._by_row(solution.row_dual))
+            self._needed_at[duals[self.own_rows :] != 0] = self._solves
+            if (below is not None and relaxed.bound >= below) or not self._recall(point):
+                return relaxed
         if status == _Status.kModelEmpty:
             return Relaxed(np.zeros(0), self.model.offset, 0.0, self.costs, np.zeros(0))
-        ray = np.zeros(self.own_rows + len(self._is_cut))
+        ray = np.zeros(self.own_rows + len(self._rows.low))
         if status == _Status.kInfeasible and (found := self.highs.getDualRay())[0] == _OK and found[1]:
-            ray = np.array(found[2])
+            ray = self._by_row(found[2])
         # Far enough along the ray of an infeasible program, the bound exceeds the cost of every variable.
         return self.bounded(None, ray * 1e6 * (1 + self.costs.sum()) / (np.abs(ray).max(initial=0) or 1))
 
@@ -86,16 +97,18 @@ class Relaxation:
             self.clock.check()
             status, multipliers = self.highs.getBasisInverseRow(int(place))
             self.clock.effort += 2e-4 + 3e-8 * (len(point) + len(basic))
-            if status == _OK and (cut := rounding_cut(self._rows, multipliers, point, activity)):
+            if status == _OK and (
+                cut := rounding_cut(self._rows, self._by_row(multipliers), point, activity)
+            ):
                 found[cut.terms] = cut
         return sorted(found.values(), key=lambda cut: -cut.depth)[:most]
 
     def tighten(self, point: Floats, most: int) -> bool:
-        """Add rounding cuts, and drop the idle ones. They stay out of the model."""
+        """Add rounding cuts, and shelve the idle ones. They stay out of the model."""
         cuts = Model()
         for cut in self.rounding_cuts(point, most):
             cuts.add(cut.terms, high=cut.high)
-        self._drop_rows(self._is_cut & (self._rows.high - self._rows.times(point) > 1e-6))
+        self._shelve(self._is_cut & (self._rows.high - self._rows.times(point) > 1e-6))
         self._add_rows(cuts, 0)
         return bool(cuts.low)
 
@@ -139,21 +152,48 @@ class Relaxation:
             add_variables(self.highs, costs)
 
     def _add_rows(self, model: Model, first: int) -> None:
-        rows, begin, count = self._rows, len(self._rows.variables), len(model.low) - first
-        rows.extend(model, first)
-        # The arrays serve HiGHS too, which spares reading the model's lists twice.
-        added = slice(len(rows.low) - count, None)
-        starts = np.array(model.starts[first:-1], np.int32) - model.starts[first]
-        variables, coefficients = rows.variables[begin:].astype(np.int32), rows.coefficients[begin:]
-        low, high = np.fmax(rows.low[added], -np.inf), np.fmin(rows.high[added], np.inf)
-        checked(self.highs.addRows(count, low, high, len(variables), starts, variables, coefficients))
+        count = len(model.low) - first
+        self._rows.extend(model, first)
+        self._needed_at = np.append(self._needed_at, np.zeros(count, np.intp))
         self._is_cut = np.append(self._is_cut, np.full(count, model is not self.model))
+        self._hold(np.arange(len(self._rows.low) - count, len(self._rows.low)))
 
-    def _drop_rows(self, dropped: NDArray[np.bool_]) -> None:
-        if dropped.any():
-            checked(self.highs.deleteRows(int(dropped.sum()), np.flatnonzero(dropped).astype(np.int32)))
-            self._rows.keep(~dropped)
-            self._is_cut = self._is_cut[~dropped]
+    def _hold(self, numbers: NDArray[np.intp]) -> None:
+        rows = self._rows
+        places, owner = rows.entries(numbers)
+        starts = np.searchsorted(owner, np.arange(len(numbers))).astype(np.int32)
+        low, high = np.fmax(rows.low[numbers], -np.inf), np.fmin(rows.high[numbers], np.inf)
+        entries = rows.variables[places].astype(np.int32), rows.coefficients[places]
+        checked(self.highs.addRows(len(numbers), low, high, len(places), starts, *entries))
+        self._held = np.append(self._held, numbers)
+        self._needed_at[numbers] = self._solves
+
+    def _shelve(self, is_idle: NDArray[np.bool_]) -> None:
+        """Take idle rows from the solver until a point breaks them. Only basic ones, to keep the basis."""
+        status, basic = self.highs.getBasicVariables()
+        if status == _OK and len(basic) == self.own_rows + len(self._held):
+            places = np.sort(-1 - basic[basic < -self.own_rows]) - self.own_rows
+            if len(places := places[is_idle[self._held[places]]]):
+                checked(self.highs.deleteRows(len(places), (places + self.own_rows).astype(np.int32)))
+                self._held = np.delete(self._held, places)
+
+    def _recall(self, point: Floats) -> bool:
+        """Give the solver the shelved rows that the point breaks, and say whether there were any."""
+        if len(self._held) == len(self._rows.low):
+            return False
+        activity = self._rows.times(point)
+        is_broken = (activity > self._rows.high + 1e-7) | (activity < self._rows.low - 1e-7)
+        is_broken[self._held] = False
+        if is_broken.any():
+            self._hold(np.flatnonzero(is_broken))
+        return bool(is_broken.any())
+
+    def _by_row(self, values: Sequence[float] | Floats) -> Floats:
+        """The solver's values for its rows, with 0 for each shelved one."""
+        given, spread = np.asarray(values), np.zeros(self.own_rows + len(self._rows.low))
+        spread[: self.own_rows] = given[: self.own_rows]
+        spread[self.own_rows + self._held] = given[self.own_rows :]
+        return spread
 
     def _fix(self, fixing: Fixing) -> None:
         wanted = np.full(len(self.costs), FREE, np.int8)

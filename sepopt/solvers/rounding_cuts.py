@@ -35,12 +35,6 @@ class SparseRows:
         self.variables = np.append(self.variables, np.array(model.variables[begin:], np.intp))
         self.row_of = np.append(self.row_of, np.repeat(added, np.diff(model.starts[first:])))
 
-    def keep(self, kept: NDArray[np.bool_]) -> None:
-        entries = kept[self.row_of]
-        self.low, self.high = self.low[kept], self.high[kept]
-        self.coefficients, self.variables = self.coefficients[entries], self.variables[entries]
-        self.row_of = (np.cumsum(kept) - 1)[self.row_of[entries]]
-
     def times(self, point: Floats) -> Floats:
         return np.bincount(self.row_of, self.coefficients * point[self.variables], len(self.low)).astype(
             float
