@@ -12,11 +12,13 @@ from common import DATA, elapsed, need_data, print_header, print_row, references
 
 import sepopt
 
-LIMIT = 15
+LIMIT = 30
 ON_REFERENCES = {
     "direct": "myciel5g, strong, m = 4",
     "classes": "R75_5g, m = 4",
     "backjumping": "barley.closure, strong, m = 6",
+    "copies": "link.closure, strong, m = 6",
+    "repair": "link.closure, strong, m = 6",
     "counting": "munin1.closure, strong, m = 6",
     "symmetry": "munin1.closure, strong, m = 6",
     "sat-first": "hepar2.moral, strong, m = 5",

@@ -105,8 +105,9 @@ def helper(function: Callable[_P, _R]) -> Callable[_P, _R]:
 
 def as_words(table: NDArray[np.bool_]) -> NDArray[np.int64]:
     """Each row as a bit set in 64-bit words, lowest bit first."""
-    padded = np.pad(table, ((0, 0), (0, -table.shape[1] % 64)))
-    return np.ascontiguousarray(np.packbits(padded, axis=1, bitorder="little")).view("<i8")
+    words, packed = np.zeros((len(table), -(-table.shape[1] // 64)), "<i8"), np.packbits(table, 1, "little")
+    words.view(np.uint8)[:, : packed.shape[1]] = packed
+    return words
 
 
 def _instruction(name: str, *flags: int) -> Callable[[int], int]:

@@ -135,12 +135,12 @@ class Incumbent:
     @property
     def below(self) -> int | None:
         """Only designs that cost less than this still matter; None if any would."""
-        limits = []
-        if self.cost is not None:
-            limits.append(self.cost - int(self.cost * self.problem.tolerance / 2))
-        if self.target is not None:
-            limits.append(self.target + 1)
-        return min(limits, default=None)
+        cost = self.cost
+        if cost is not None and self.problem.tolerance:
+            cost -= int(cost * self.problem.tolerance / 2)
+        if self.target is not None and (cost is None or self.target < cost):
+            return self.target + 1
+        return cost
 
     @property
     def is_settled(self) -> bool:

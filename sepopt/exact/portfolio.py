@@ -127,8 +127,7 @@ class _Portfolio:
         for search in searches:
             if self.settings.uses(search.name) and search.suits(self.best, self.settings):
                 best, clock = self.best.fork(), self.clock.branch()
-                if search.compiled:
-                    clock.pastime = self._while_compiling
+                clock.pastime = self._while_compiling
                 if self.entrants:
                     best.bound = 0  # Its progress is judged by a bound of its own.
                 else:
@@ -234,7 +233,7 @@ class _Portfolio:
             return False
         try:
             if self.spare is None:
-                compiled = {search.name for search in self.searches if search.compiled}
+                compiled = {"backjumping", *(search.name for search in self.searches if search.compiled)}
                 settings = replace(self.settings, disable=self.settings.disable | compiled)
                 self.spare = _Portfolio(self.searches, self.best.fork(), settings, self.clock)
                 self.spare.enter(self.searches)

@@ -10,6 +10,7 @@ from sepopt.core.incumbent import Incumbent, Steps
 from sepopt.core.problem import Rows, meets
 from sepopt.core.vectors import lightest_first
 from sepopt.formulations.limits import weight_ranges
+from sepopt.graphs.arcs import arcs_by_tail
 from sepopt.heuristics.annealing_kernels import Floats, Graph, Limits, Vectors, Walk, cool
 from sepopt.heuristics.constructions import classes_of, descend, rows_from_classes
 
@@ -36,21 +37,18 @@ class LocalSearch:
         )
         vectors = {vector for vector in light if vector.bit_count() <= top} | set(best.rows or ()) or {0}
         self.rows = sorted(vectors, key=lambda vector: (vector.bit_count(), vector))
-        # Each edge's need as seen from its first end, and then from its second.
-        ahead = np.array(problem.edge_needs)
-        needs, table = np.unique(np.append(ahead, ahead >> 1 | (ahead & 1) << 1), return_inverse=True)
+        tails, heads, arc_needs, edges = arcs_by_tail(problem)
+        needs, table = np.unique(arc_needs, return_inverse=True)
         self.vectors = _vector_tables(self.rows, problem.m, needs.tolist())
 
         ends = np.array(problem.edges, np.int64).reshape(-1, 2)
-        tails = np.concatenate([ends[:, 0], ends[:, 1]])
-        order = np.argsort(tails, kind="stable")
         self.scale = max(1, sorted(problem.weights)[problem.n // 2], max(problem.weights) >> 40)
         worth = sum(problem.importance) // len(problem.edges)
         self.graph = Graph(
-            np.searchsorted(tails[order], np.arange(problem.n + 1)).astype(np.int64),
-            np.concatenate([ends[:, 1], ends[:, 0]])[order],
-            (order % len(ends)).astype(np.int64),
-            table[order].astype(np.int64) * (len(self.rows) + 1),
+            np.searchsorted(tails, np.arange(problem.n + 1)).astype(np.int64),
+            heads,
+            edges,
+            table.astype(np.int64) * (len(self.rows) + 1),
             np.array([weight / self.scale for weight in problem.weights]),
             np.isin(np.arange(problem.n), list(problem.forbidden)),
         )

@@ -140,8 +140,9 @@ def test_an_error_in_another_thread_reaches_the_caller(compiled):
         take_turns(searches, incumbent(random_graph(4, 1, 0)), Settings(threads=2), Clock())
 
 
+@pytest.mark.parametrize("is_all_compiled", [False, True])
 @pytest.mark.parametrize("is_stopped", [False, True])
-def test_work_done_while_compiling_counts_only_after_a_stop(is_stopped):
+def test_work_done_while_compiling_counts_only_after_a_stop(is_stopped, is_all_compiled):
     """Else a run with an empty cache could end with another design than the next run."""
     early, late, waiting = [0, 1, 2, 3], [0, 2, 1, 3], []
 
@@ -151,6 +152,8 @@ def test_work_done_while_compiling_counts_only_after_a_stop(is_stopped):
         yield from idle(best, settings, clock)
 
     def compiling(best, settings, clock):
+        if not settings.uses("backjumping"):
+            return
         waiting.append(True)
         wait_a_moment()
         if is_stopped:
@@ -161,5 +164,7 @@ def test_work_done_while_compiling_counts_only_after_a_stop(is_stopped):
 
     best, searches = incumbent(random_graph(4, 1, 0, (1,))), [entered(lucky_while_waiting)]
     with suppress(Stopped):
-        take_turns([*searches, entered(compiling, compiled=True)], best, Settings(threads=1), Clock())
+        take_turns(
+            [*searches, entered(compiling, compiled=is_all_compiled)], best, Settings(threads=1), Clock()
+        )
     assert best.rows == (early if is_stopped else late)

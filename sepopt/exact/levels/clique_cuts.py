@@ -3,8 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import combinations, pairwise, product
+from itertools import chain, combinations, pairwise, product
 from math import comb, gcd
+from operator import itemgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,11 +31,17 @@ class CliqueCuts:
     def __init__(self, levels: LevelModel, clock: Clock, strong: bool, trades: bool = False) -> None:
         self.levels, self.problem, self.clock = levels, levels.problem, clock
         self.strong, self._has_trades = strong, trades
-        self.cliques = useful_cliques(levels.neighbours(strong), clock.check)
+        order = self.problem.smallest_last[0]
+        self.cliques = useful_cliques(levels.neighbours(strong), clock.check, order=order)
         by_size = defaultdict(list)
         for clique in self.cliques:
             by_size[len(clique)].append(clique)
         self._by_size = {size: np.array(cliques) for size, cliques in sorted(by_size.items(), reverse=True)}
+        # The cliques again, largest first, and their members end to end.
+        self._falling = [clique for size in self._by_size for clique in by_size[size]]
+        self._sizes = np.fromiter(map(len, self._falling), np.intp)
+        self._members = np.fromiter(chain.from_iterable(self._falling), np.intp)
+        self._starts = np.concatenate([[0], self._sizes.cumsum()])
         self._added: set[tuple[object, ...]] = set()
         self._broken: dict[tuple[int, int], Broken] = defaultdict(list)
         self._lowest = np.array([span[0] for span in levels.ranges])
@@ -43,9 +50,9 @@ class CliqueCuts:
 
     def shares(self, point: Floats) -> Floats:
         """Entry [v, k] is how much of node v has weight k."""
-        at_least = (np.arange(self.levels.top + 2) <= self._lowest[:, None]).astype(float)
+        at_least: Floats = (np.arange(self.levels.top + 2) <= self._lowest[:, None]).astype(float)
         at_least[self._node, self._weight] = point[self._variable]
-        return -np.diff(at_least)
+        return at_least[:, :-1] - at_least[:, 1:]
 
     def separate(self, point: Floats) -> bool:
         """Add rows that the point breaks, and say whether there were any."""
@@ -79,28 +86,31 @@ class CliqueCuts:
 
     def _add_spread(self, broken: Broken, what: Row) -> None:
         """The worst first, and only a few at any node: overlapping cliques say much the same."""
-        uses = [0] * self.problem.n
-        for _, clique in sorted(broken, key=lambda item: -item[0]):
-            if min(map(uses.__getitem__, clique)) < 3 and (what, *clique) not in self._added:
+        once, twice, thrice = set[int](), set[int](), set[int]()
+        for _, clique in sorted(broken, key=itemgetter(0), reverse=True):
+            if not thrice.issuperset(clique) and (what, *clique) not in self._added:
                 self._add_once(clique, what)
-                for v in clique:
-                    uses[v] += 1
+                thrice.update(twice.intersection(clique))
+                twice.update(once.intersection(clique))
+                once.update(clique)
 
     def _capacities(self, shares: Floats) -> None:
         for k in range(self.levels.top + 1):
             self.clock.check()
             vectors = comb(self.problem.m, k)
-            broken: Broken = []
-            for size, members in self._by_size.items():
-                if size > vectors:
-                    excess = shares[:, k][members].sum(axis=1) - vectors
-                    over = excess > _SLACK
-                    broken += zip(excess[over].tolist(), members[over].tolist(), strict=True)
-            self._add_spread(broken, k)
+            if not (count := np.count_nonzero(self._sizes > min(vectors, self.problem.n))):
+                continue
+            present = shares[:, k][self._members[: self._starts[count]]]
+            excess = np.add.reduceat(present, self._starts[:count]) - vectors
+            over = np.flatnonzero(excess > _SLACK)
+            cliques = map(self._falling.__getitem__, over.tolist())
+            self._add_spread(list(zip(excess[over].tolist(), cliques, strict=True)), k)
 
     def _profiles(self, shares: Floats) -> None:
         m = self.problem.m
-        lighter = np.pad(shares, ((0, 0), (0, min(m // 2, self.problem.n)))).cumsum(axis=1).T
+        padding = np.zeros((self.problem.n, min(m // 2, self.problem.n)))
+        lighter = np.hstack([shares, padding]).cumsum(axis=1).T
+        is_whole = np.abs(lighter - lighter.round()).max() < 1e-9
         broken: Broken = []
         trades: list[tuple[float, Clique, NDArray[np.int64]]] = []
         for size, members in self._by_size.items():
@@ -109,11 +119,16 @@ class CliqueCuts:
                 continue
             each = lighter[1 : profiles.shape[1] + 1][:, members]
             counts = each.sum(axis=2).T
-            directions = _directions(profiles.shape[1])
-            excess = (counts @ directions.T - (profiles @ directions.T).max(axis=0)).max(axis=1)
-            whole = np.abs(counts - counts.round()).max(axis=1) < _SLACK
-            excess[whole] = (counts[whole, None] - profiles).max(axis=2).min(axis=1)
+            if is_whole:
+                excess = (counts[:, None] - profiles).max(axis=2).min(axis=1)
+            else:
+                directions = _directions(profiles.shape[1])
+                excess = (counts @ directions.T - (profiles @ directions.T).max(axis=0)).max(axis=1)
+                whole = np.abs(counts - counts.round()).max(axis=1) < _SLACK
+                excess[whole] = (counts[whole, None] - profiles).max(axis=2).min(axis=1)
             over = excess > _SLACK
+            if is_whole and not over.any():  # Weights that fit a profile keep every trade.
+                continue
             if self._has_trades and len(table := _trades(m, size)):
                 k, heavier, t, a, b, most = table.T
                 leading = np.sort(each, axis=2)[:, :, ::-1].cumsum(axis=2)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,8 +20,13 @@ from sepopt.solvers.linear import Floats, Relaxation, blur
 from sepopt.solvers.minimise import Watcher, minimise
 from sepopt.solvers.tree import Tree
 
+if TYPE_CHECKING:
+    from sepopt.exact.levels.copies import Copies
+
 _FIRST_CONFLICTS = 1000
 _MOST_SHARED_CORES = 500
+# Easy problems end before the search for copies would pay for its loading.
+_EFFORT_BEFORE_COPIES = 0.3
 
 
 class LevelSearch:
@@ -38,6 +44,7 @@ class LevelSearch:
         self.check = WeightCheck(self.problem, self.levels.ranges, self.cliques[-1].cliques, settings, clock)
         self.conflicts = _FIRST_CONFLICTS
         self.sets = sets
+        self._patterns: list[dict[int, int]] = []
         # A core holds at any costs and allowance, so the points of a frontier or a budget share them.
         shape = (self.problem.m, bool(self.levels.missed), *self.levels.ranges)
         self._cores: list[Core] = best.lessons.setdefault("cores", {}).setdefault(shape, [])
@@ -56,7 +63,8 @@ class LevelSearch:
         """The tree, and then whole programs in integers if costs are too fine for it."""
         if self.settings.uses("tree"):
             yield from self.relax()
-            yield from self.branch()
+            if not self._is_over():
+                yield from self.branch()
         if not self.settings.uses("tree") or self._blur:
             yield from self.repeat()
 
@@ -102,7 +110,12 @@ class LevelSearch:
 
         # Rounding pays on the knapsack row of an allowance or a size limit. Elsewhere it only slows the tree.
         has_knapsack = bool(self.levels.missed) or self.problem.max_size is not None
-        tree = Tree(self.relaxation, below, cut, has_knapsack and self.settings.uses("rounding-cuts"))
+        tree = Tree(
+            self.relaxation,
+            below,
+            cut,
+            has_knapsack and self.settings.uses("rounding-cuts"),
+        )
         for bound in tree.bounds():
             self._raise_bound(bound)
             if self._is_over():
@@ -146,7 +159,20 @@ class LevelSearch:
             yield
 
     def _separate(self, point: Floats) -> bool:
-        return sum(cuts.separate(point) for cuts in self.cliques) > 0
+        if sum(cuts.separate(point) for cuts in self.cliques):
+            return True
+        if not self._patterns or self.clock.effort < _EFFORT_BEFORE_COPIES:
+            return False
+        copies = self._copies.broken(self._patterns, 1 - self.cliques[0].shares(point).cumsum(axis=1))
+        for core in copies:
+            self._add_core(core)
+        return bool(copies)
+
+    @cached_property
+    def _copies(self) -> "Copies":
+        from sepopt.exact.levels.copies import Copies
+
+        return Copies(self.problem, self.levels.top, self.clock)
 
     def _is_over(self) -> bool:
         if self.model.contradictory:
@@ -176,6 +202,8 @@ class LevelSearch:
         self._cores += found.cores
         for core in found.cores:
             self._add_core(core)
+        if problem.strong and not problem.allowance and self.settings.uses("copies"):
+            self._patterns += [core.limits for core in found.cores if core.limits]
         if found.rows is not None:
             best.offer(found.rows)
             if not best.is_settled and problem.admits(found.rows):

@@ -17,7 +17,8 @@ _DENSE = 0.3
 
 
 def suits_levels(best: Incumbent, settings: Settings) -> bool:
-    return settings.uses("levels") and is_checkable(best.problem, weight_ranges(best.problem))
+    problem, may_jump = best.problem, settings.uses("backjumping")
+    return settings.uses("levels") and is_checkable(problem, weight_ranges(problem), may_jump)
 
 
 def levels_steps(best: Incumbent, settings: Settings, clock: Clock) -> Steps:

@@ -46,12 +46,12 @@ class AntichainCheck:
             # A vector that one end takes, the other end must not take, or must not even cover.
             ways = [(v, covers[u])] * (need >= BACKWARD) + [(u, covers[v])] * (need & FORWARD)
             clashes = {
-                (min(x, barred[s]), max(x, barred[s]))
+                (x, y) if x < y else (y, x)
                 for end, barred in ways or [(u, self.takes[v])]
                 for s, x in self.takes[end].items()
-                if s in barred
+                if (y := barred.get(s))
             }
-            sat.add_all((-x, -y, *unless) for x, y in clashes)
+            sat.add_all([(-x, -y, *unless) for x, y in clashes])
 
     def realise(self, levels: Sequence[int], excused: Collection[Edge], conflicts: int) -> Realisation:
         """Ask for rows. While there are none, shrink the core, raise its cheapest nodes and ask again."""

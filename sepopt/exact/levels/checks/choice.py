@@ -24,11 +24,11 @@ def _suits_backjumping(problem: Problem, vectors: int) -> bool:
     return problem.n <= 6000 and problem.m < 60 and vectors <= 2600
 
 
-def is_checkable(problem: Problem, ranges: Sequence[range]) -> bool:
+def is_checkable(problem: Problem, ranges: Sequence[range], may_jump: bool = True) -> bool:
     vectors = _vectors(problem, ranges)
     return (
         problem.kind == "separating"
-        or _suits_backjumping(problem, vectors)
+        or (may_jump and _suits_backjumping(problem, vectors))
         or 2 * len(problem.edges) * vectors <= _MOST_CLAUSES
     )
 
@@ -68,8 +68,8 @@ class WeightCheck:
         if self._may_jump and (not self._is_small or self._spent > _SAT_EFFORT):
             from sepopt.exact.levels.checks.by_backjumping import JumpingCheck
 
-            counted = self.cliques if self.settings.uses("counting") else []
-            self._check, self._may_jump = JumpingCheck(problem, self.ranges, counted, clock, symmetry), False
+            self._check = JumpingCheck(problem, self.ranges, self.cliques, self.settings, clock)
+            self._may_jump = False
         elif self._check is None and problem.kind != "separating":
             from sepopt.exact.levels.checks.by_sat import AntichainCheck
 

@@ -13,6 +13,8 @@ class Core:
 
     nodes: list[tuple[int, int, int]]
     edges: list[Edge]
+    # If known: the most ones of each node that takes part, also of those that can go no higher.
+    limits: dict[int, int] = field(default_factory=dict)
 
 
 @dataclass
