@@ -13,3 +13,10 @@ def arcs_by_tail(problem: Problem) -> NDArray[np.int64]:
     back = ahead >> 1 | (ahead & 1) << 1
     arcs = np.hstack([[first, second, ahead, numbers], [second, first, back, numbers]])
     return np.ascontiguousarray(arcs[:, np.argsort(arcs[0], kind="stable")], np.int64)
+
+
+def mirrors(edges: NDArray[np.int64]) -> NDArray[np.int64]:
+    """For arcs with these edge numbers, the place of each one's reverse."""
+    pairs, mirror = np.argsort(edges, kind="stable").reshape(-1, 2), np.zeros(len(edges), np.int64)
+    mirror[pairs] = pairs[:, ::-1]
+    return mirror

@@ -6,7 +6,7 @@ from sepopt.core.clock import Clock
 from sepopt.core.incumbent import Incumbent, Steps
 from sepopt.core.settings import Settings
 
-_FIRST_COOLING = 0.1
+_FIRST_RUN = 0.1
 
 
 def suits(best: Incumbent, settings: Settings) -> bool:
@@ -14,12 +14,12 @@ def suits(best: Incumbent, settings: Settings) -> bool:
 
 
 def steps(best: Incumbent, settings: Settings, clock: Clock) -> Steps:
-    """Ever longer coolings from the best design, and as much effort on fresh starts."""
+    """Ever longer runs from the best design, and as much effort on fresh starts."""
     from sepopt.heuristics.local_search import LocalSearch
 
     search = LocalSearch(best, settings.seed, clock)
     for turn in count():
-        seconds = _FIRST_COOLING * 1.4 ** min(turn, 15)
+        seconds = _FIRST_RUN * 1.4 ** min(turn, 15)
         yield from search.anneal(seconds, best)
         yield from search.restart(seconds)
         yield

@@ -26,7 +26,7 @@ def nothing_is_easy(monkeypatch):
     monkeypatch.setattr(portfolio, "_EASY", 0)
     monkeypatch.setattr(portfolio, "_SHORTEST_TURN", 1e-3)
     monkeypatch.setattr(slicing, "_SLICE", 1e-4)
-    monkeypatch.setattr(annealing, "_FIRST_COOLING", 0.001)
+    monkeypatch.setattr(annealing, "_FIRST_RUN", 0.001)
 
 
 def test_every_graph_of_up_to_five_nodes():

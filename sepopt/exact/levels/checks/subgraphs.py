@@ -9,7 +9,7 @@ from sepopt.core.clock import Clock
 from sepopt.core.compiled import as_words, helper, kernel, lowest_one
 from sepopt.core.problem import Edge, Problem
 from sepopt.exact.levels.checks.network import Ints, Network
-from sepopt.graphs.arcs import arcs_by_tail
+from sepopt.graphs.arcs import arcs_by_tail, mirrors
 from sepopt.graphs.cliques import Clique
 
 _MOST_CLIQUES = 2000
@@ -39,15 +39,13 @@ class Subgraphs:
             for u, v in dropped:
                 cliques[:, u >> 6] &= ~((cliques[:, v >> 6] >> (v & 63) & 1) << (u & 63))
         tails, heads, needs, edges = self.arcs[:, is_kept]
-        pairs, mirror = np.argsort(edges, kind="stable").reshape(-1, 2), np.zeros(len(edges), np.int64)
-        mirror[pairs] = pairs[:, ::-1]
         self.clock.effort += 2e-4 + 2e-8 * cliques.size + 5e-9 * len(is_kept) + 1e-7 * len(edges)
         kept, owners, members = _spread(cliques, _CLIQUES_PER_NODE)
         by_node = np.argsort(members, kind="stable")
         return Network(
             *_as_lists(place[tails], place[heads], len(nodes)),
             np.ascontiguousarray(needs),
-            mirror,
+            mirrors(edges),
             *_as_lists(owners, place[members], len(kept)),
             *_as_lists(place[members[by_node]], owners[by_node], len(nodes)),
         )
