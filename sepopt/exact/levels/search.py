@@ -39,6 +39,7 @@ class LevelSearch:
         self.best, self.problem, self.settings, self.clock = best, best.problem, settings, clock
         self.levels = LevelModel(self.problem)
         self.model = self.levels.model
+        self._weight_variables = len(self.model.names)
         trades = settings.uses("profile-cuts")
         self.cliques = [CliqueCuts(self.levels, clock, strong, trades) for strong in self.levels.clique_kinds]
         self.check = WeightCheck(self.problem, self.levels.ranges, self.cliques[-1].cliques, settings, clock)
@@ -80,8 +81,7 @@ class LevelSearch:
             if relaxed.point is None or self._is_over():
                 return
             if not self._separate(relaxed.point):
-                is_whole = np.abs(relaxed.point - relaxed.point.round()).max(initial=0) < 1e-6
-                if is_whole:
+                if self._has_whole_weights(relaxed.point):
                     self._examine(_whole(relaxed.point))
                 elif self.problem.kind != "separating" and not self.levels.missed:
                     # Rounded up, it has only cores whose cuts the point breaks.
@@ -99,7 +99,7 @@ class LevelSearch:
 
         def cut(point: Floats, is_whole: bool) -> bool:
             nonlocal ceiling
-            if not is_whole:
+            if not self._has_whole_weights(point):
                 return not self.sets and self._separate(point)
             if self._examine(values := _whole(point)):
                 return True
@@ -157,6 +157,11 @@ class LevelSearch:
                     if not self._is_over():
                         self._examine(values, may_insist=False)
             yield
+
+    def _has_whole_weights(self, point: Floats) -> bool:
+        """The later variables only choose a clique's profile. The check needs no such choice."""
+        weights = point[: self._weight_variables]
+        return bool(np.abs(weights - weights.round()).max(initial=0) <= 1e-6)
 
     def _separate(self, point: Floats) -> bool:
         if sum(cuts.separate(point) for cuts in self.cliques):

@@ -15,7 +15,7 @@ from sepopt.graphs.cliques import Clique
 
 _STEPS_PER_CONFLICT = 1000
 _FIRST_STEPS = 1_000_000
-_SHRINK_STEPS = 100_000
+_SHRINK_STEPS = 500_000
 # Once no more cores come, only a design is left to gain. That gets this much for each unit spent on cores.
 _SHARE_OF_DESIGNS = 0.25
 
