@@ -132,6 +132,6 @@ def warm_up():
     """Load every solver and compiled kernel."""
     graph = sepopt.generate("erdos-renyi", 20, p=0.6)
     sepopt.solve(graph, 6, strong=True, disable=["sat-first"], time_limit=30, polish=True)
-    sepopt.solve(sepopt.generate("erdos-renyi", 50, p=0.5), 4, disable=["levels"])
+    sepopt.solve(sepopt.generate("erdos-renyi", 50, p=0.5), 4, time_limit=30)
     for how in ({"method": "fast"}, {"solver": "highs"}, {"solver": "cpsat"}):
         sepopt.solve(sepopt.generate("erdos-renyi", 14, p=0.5), 3, **how)

@@ -16,6 +16,7 @@ from sepopt.core.clock import Clock
 from sepopt.core.problem import Problem
 from sepopt.core.terms import read_terms
 from sepopt.formulations import vector
+from sepopt.formulations.model import TooLarge
 
 
 def as_json(case):
@@ -39,7 +40,11 @@ def as_json(case):
 
 def best_peer(case, limit, names):
     """The name and seconds of the first to prove it. Seconds are CPU time over the cores that it can use."""
-    text, winner = as_json(case), None
+    try:
+        text, winner = as_json(case), None
+    except TooLarge:
+        print(f"{case.label}: the model is too large to build, so no peer ran.", file=sys.stderr)
+        return None, limit
     for name in names:
         cores = min(PEERS[name][1], os.cpu_count())
         command = [sys.executable, Path(__file__).with_name("peer_solvers.py"), name, str(limit * cores)]

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 _FIRST_CONFLICTS = 1000
 _MOST_SHARED_CORES = 500
 # Easy problems end before the search for copies would pay for its loading.
-_EFFORT_BEFORE_COPIES = 0.3
+_EFFORT_BEFORE_COPIES = 1
 
 
 class LevelSearch:

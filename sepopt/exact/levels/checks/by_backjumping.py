@@ -15,7 +15,8 @@ from sepopt.graphs.cliques import Clique
 
 _STEPS_PER_CONFLICT = 1000
 _FIRST_STEPS = 1_000_000
-_SHRINK_STEPS = 500_000
+# Smaller cores repay a longer search only on hard problems, so it grows with the effort so far.
+_LEAST_SHRINK_STEPS, _MOST_SHRINK_STEPS = 100_000, 500_000
 # Once no more cores come, only a design is left to gain. That gets this much for each unit spent on cores.
 _SHARE_OF_DESIGNS = 0.25
 
@@ -93,10 +94,11 @@ class JumpingCheck:
     def _shrink(self, core: Limits, excused: set[Edge], costs: Sequence[int]) -> Core:
         """Cheapest first, so that the cut costs most to obey. Then the nodes that it can do without."""
         question = self._question(core, excused)
+        steps = min(_MOST_SHRINK_STEPS, int(_LEAST_SHRINK_STEPS * max(1, 2 * self.clock.effort)))
 
         def holds(limits: Limits) -> bool:
             nonlocal core
-            if isinstance(smaller := question.ask(limits, _SHRINK_STEPS, self.symmetry), dict):
+            if isinstance(smaller := question.ask(limits, steps, self.symmetry), dict):
                 core = smaller
             return isinstance(smaller, dict)
 

@@ -56,7 +56,7 @@ class WeightCheck:
             and settings.uses("backjumping")
             and _suits_backjumping(problem, vectors)
         )
-        # Where no clique outnumbers the unit vectors there is nothing to count, and learning clauses wins.
+        # Where no clique outnumbers the unit vectors there is nothing to count, and SAT does as well.
         has_crowds = max(map(len, cliques), default=0) > problem.m or not settings.uses("sat-first")
         self._may_jump &= has_crowds or clauses > _MOST_CLAUSES // 30
         self._is_small = clauses <= _FEW_CLAUSES and settings.uses("sat-first")
