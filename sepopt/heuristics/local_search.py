@@ -86,10 +86,13 @@ class LocalSearch:
     def restart(self, seconds: float) -> Steps:
         """Start from nothing. At a tight m, good designs lie far apart, and no search leads between them."""
         short, fresh = _SWEEPS_OF_A_RESTART * self._toll_sweep, Incumbent(self.problem)
-        if restarts := int(seconds * _PER_SECOND) // short:
-            for _ in range(0 if self.can_trade else restarts):
+        restarts = int(seconds * _PER_SECOND) // short
+        if restarts and self.can_trade:
+            yield from self.anneal(seconds, fresh)
+        elif restarts:
+            for _ in range(restarts):
                 yield from self._by_tolls(short, None, fresh)
-            yield from self.anneal(seconds if self.can_trade else seconds / 2, fresh)
+            yield from self.anneal(seconds / 2, fresh)
 
     def anneal(self, seconds: float, own: Incumbent) -> Steps:
         """One run from the design of `own`. The time is counted, not measured."""
