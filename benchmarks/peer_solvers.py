@@ -10,6 +10,8 @@ import resource
 import sys
 import time
 
+MOST_BUILDING_SECONDS = 30
+
 
 def scip(given):
     from pyscipopt import Model, quicksum
@@ -144,9 +146,12 @@ PEERS = {
 }
 
 if __name__ == "__main__":
+    # Building a model is not timed, but must end too.
+    most = math.ceil(float(sys.argv[2])) + MOST_BUILDING_SECONDS
+    resource.setrlimit(resource.RLIMIT_CPU, [most] * 2)
     stages = PEERS[sys.argv[1]][0](json.load(sys.stdin))
     next(stages)
     started = time.process_time()
-    resource.setrlimit(resource.RLIMIT_CPU, [math.ceil(started + float(sys.argv[2]))] * 2)
+    resource.setrlimit(resource.RLIMIT_CPU, [min(most, math.ceil(started + float(sys.argv[2])))] * 2)
     optimum = next(stages)
     print(f"\n{json.dumps([optimum, time.process_time() - started])}")

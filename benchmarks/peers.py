@@ -2,10 +2,12 @@
 
 import argparse
 import json
+import math
 import os
 import signal
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -39,26 +41,32 @@ def as_json(case):
 
 
 def best_peer(case, limit, names):
-    """The name and seconds of the first to prove it. Seconds are CPU time over the cores that it can use."""
+    """The name and seconds of the quickest to prove it. They run at once, as only CPU time counts."""
     try:
-        text, winner = as_json(case), None
+        text = as_json(case)
     except TooLarge:
         print(f"{case.label}: the model is too large to build, so no peer ran.", file=sys.stderr)
         return None, limit
-    for name in names:
-        cores = min(PEERS[name][1], os.cpu_count())
-        command = [sys.executable, Path(__file__).with_name("peer_solvers.py"), name, str(limit * cores)]
-        run = subprocess.run(command, input=text, capture_output=True, text=True)
-        if run.returncode in (-signal.SIGKILL, -signal.SIGXCPU):
-            continue
-        if run.returncode:
-            sys.exit(f"{name} failed on {case.label}:\n{run.stderr}")
-        optimum, seconds = json.loads(run.stdout.splitlines()[-1])
-        if optimum is not None and not case.low <= optimum <= case.high:
-            print(f"{name} claims {optimum} for {case.label}, against the reference.", file=sys.stderr)
-        elif optimum is not None and seconds / cores < limit:
-            winner, limit = name, seconds / cores
-    return winner, limit
+    with ThreadPoolExecutor(len(names)) as pool:
+        times = list(pool.map(lambda name: seconds_to_prove(case, text, name, limit), names))
+    seconds, name = min(zip(times, names, strict=True))
+    return (name, seconds) if seconds < limit else (None, limit)
+
+
+def seconds_to_prove(case, text, name, limit):
+    """CPU time over the cores that the peer can use; infinite without a proof."""
+    cores = min(PEERS[name][1], os.cpu_count())
+    command = [sys.executable, Path(__file__).with_name("peer_solvers.py"), name, str(limit * cores)]
+    run = subprocess.run(command, input=text, capture_output=True, text=True)
+    if run.returncode in (-signal.SIGKILL, -signal.SIGXCPU):
+        return math.inf
+    if run.returncode:
+        sys.exit(f"{name} failed on {case.label}:\n{run.stderr}")
+    optimum, seconds = json.loads(run.stdout.splitlines()[-1])
+    if optimum is not None and not case.low <= optimum <= case.high:
+        print(f"{name} claims {optimum} for {case.label}, against the reference.", file=sys.stderr)
+        return math.inf
+    return math.inf if optimum is None else seconds / cores
 
 
 def main():
