@@ -35,8 +35,8 @@ def start(function: Callable[..., Any], signature: Any, folder: str) -> bool:
                 stderr=subprocess.DEVNULL,
                 env=os.environ
                 | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)), "SEPOPT_COMPILE": "here"},
-                # Ctrl-C must not reach it.
-                start_new_session=True,
+                # Ctrl-C must not reach it. In a session of its own, Linux would ignore its low priority.
+                process_group=0 if os.name == "posix" else None,
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
                 check=False,
             )
@@ -61,7 +61,7 @@ def _compile(module: str, name: str, folder: str) -> None:
 
     pickled = sys.stdin.buffer.read()
     if hasattr(os, "nice"):  # The search that goes on meanwhile comes first.
-        os.nice(3)
+        os.nice(6)
     # An earlier command may be compiling the same kernel. SQLite's lock works on every system, and ends
     # with its process.
     with suppress(sqlite3.Error):

@@ -1,5 +1,7 @@
 import errno
 import importlib
+import os
+import subprocess
 import sys
 from pathlib import Path
 
@@ -36,6 +38,22 @@ def test_a_stop_does_not_waste_the_compilation(load):
     with Clock(0).in_this_thread():
         assert double(21) == 42
     assert not double.stats.cache_misses
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs process groups")
+def test_the_compiler_is_out_of_reach_of_ctrl_c_but_shares_the_session(monkeypatch):
+    """Linux divides the cores among sessions, whatever the priorities."""
+    run, ids = subprocess.run, []
+
+    def report_ids(command, stdout, **keywords):
+        command = [sys.executable, "-c", "import os; print(os.getsid(0), os.getpgid(0))"]
+        ids.extend(map(int, run(command, stdout=subprocess.PIPE, **keywords).stdout.split()))
+
+    monkeypatch.delenv("SEPOPT_COMPILE", raising=False)
+    monkeypatch.setattr(subprocess, "run", report_ids)
+    assert compiler.start(report_ids, (), "")
+    compiler._jobs.pop((report_ids, ())).join()
+    assert ids[0] == os.getsid(0) and ids[1] != os.getpgid(0)
 
 
 def test_a_full_disk_or_a_damaged_cache_only_costs_time(load, monkeypatch):
