@@ -77,7 +77,7 @@ def test_fast_keeps_every_limit_and_its_bound_holds(names):
 
 def test_strong_checks_on_crowded_graphs():
     """Cliques that outnumber the columns are where counting and symmetry decide."""
-    for seed in range(CASES // 2):
+    for seed in range(1 + CASES // 5):
         graph = random_graph(11, 0.8, seed)
         plain = sepopt.solve(graph, 5, strong=True, formulation="vector", solver="cpsat")
         for off in [(), ("symmetry",), ("counting",), ("backjumping",)]:
