@@ -97,7 +97,7 @@ class LevelSearch:
         def below() -> int:
             return min(ceiling, self.best.below - unseen) if self.best.below is not None else ceiling
 
-        def cut(point: Floats, is_whole: bool) -> bool:
+        def cut(point: Floats, _: bool) -> bool:
             nonlocal ceiling
             if not self._has_whole_weights(point):
                 return not self.sets and self._separate(point)
@@ -110,12 +110,7 @@ class LevelSearch:
 
         # Rounding pays on the knapsack row of an allowance or a size limit. Elsewhere it only slows the tree.
         has_knapsack = bool(self.levels.missed) or self.problem.max_size is not None
-        tree = Tree(
-            self.relaxation,
-            below,
-            cut,
-            has_knapsack and self.settings.uses("rounding-cuts"),
-        )
+        tree = Tree(self.relaxation, below, cut, has_knapsack and self.settings.uses("rounding-cuts"))
         for bound in tree.bounds():
             self._raise_bound(bound)
             if self._is_over():
